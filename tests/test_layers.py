@@ -1,6 +1,7 @@
 """Who may import what."""
 
 import ast
+import graphlib
 from pathlib import Path
 
 import pytest
@@ -64,3 +65,24 @@ def test_only_the_gate_is_given_the_bridge():
     assert boot.count("Bridge(") == boot.count("Gate(Bridge(") == 1
     assert {name(path) for path in FIRMWARE if "._bridge" in path.read_text("utf-8")} == {"fes/safety.py"}
     assert {name(path) for path in FIRMWARE if "RMT(" in path.read_text("utf-8")} == {"fes/drivers/bridge.py"}
+
+
+def import_graph(package):
+    """Which of the package's parts, folders or loose modules, import which. Type-only imports count too."""
+    parts = {path.stem for path in package.iterdir()}
+    graph = {}
+    for path in package.rglob("*.py"):
+        part = path.relative_to(package).parts[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            for module in imports(node) if isinstance(node, ast.Import | ast.ImportFrom) else ():
+                top, other = [*module.split("."), ""][:2]
+                if top == package.name and other in parts - {part}:
+                    graph.setdefault(part, set()).add(other)
+    return graph
+
+
+@pytest.mark.parametrize("package", ["host_tools/toeup"])
+def test_imports_run_one_way(package):
+    graph = import_graph(ROOT / package)
+    assert len(graph) > 5
+    graphlib.TopologicalSorter(graph).prepare()

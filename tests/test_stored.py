@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
-from fes import record
+from fes.store import record
 from support.console import Bench, walker
+from toeup import board_profile
 from toeup.client.profile import read_profile
-from toeup.flashing import profile
 from toeup.flashing.choices import Choices
 from toeup.sim.patient_file import find_patient
 
@@ -53,5 +53,5 @@ def test_the_hosts_version_1_files():
     assert read_profile(V1 / "profile.toml").items() >= written("settings").items()
     patient = find_patient(str(V1 / "wearer.toml"))
     assert (patient.strength_nm, patient.side) == (16, "left")
-    assert list(profile.problems(json.loads((V1 / "board.json").read_bytes()))) == []
+    assert list(board_profile.problems(json.loads((V1 / "board.json").read_bytes()))) == []
     assert Choices(**record.decode("choices", (V1 / "data/choices").read_bytes())).board == "enable"

@@ -2,7 +2,6 @@
 
 import json
 
-from fes import faults, record
 from fes.compat import const
 from fes.console import Console
 from fes.drivers import imu, storage, system
@@ -10,13 +9,15 @@ from fes.drivers.bridge import Bridge
 from fes.drivers.panel import Panel
 from fes.drivers.radio import Radio
 from fes.errors import Damaged
-from fes.foot import Foot
-from fes.foot_sensor import FootSensor
-from fes.link import RadioFoot
+from fes.link.ends import RadioFoot
 from fes.loop import Loop
-from fes.memory import Memory
 from fes.safety import Gate
-from fes.shank import Shank
+from fes.store import record
+from fes.store.memory import Memory
+from fes.unit import faults
+from fes.unit.foot import Foot
+from fes.unit.foot_sensor import FootSensor
+from fes.unit.shank import Shank
 
 _WATCHDOG_MS = const(3000)  # for recovery only: the stage's enable lapses long before
 _FLASHING_WATCHDOG_MS = const(3600000)

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from machine import WDT
 
     from fes.console import Console
-    from fes.unit import Unit
+    from fes.unit.base import Unit
 
 _TICK_US = const(10000)
 _CONSOLE_US = const(3000)  # the slack that one poll needs

@@ -1,8 +1,8 @@
 """The gate: the only holder of the bridge. It trusts nothing that asks it for a pulse."""
 
-from fes import faults
 from fes.compat import const
 from fes.errors import Refused
+from fes.unit import faults
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

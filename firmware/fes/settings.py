@@ -1,7 +1,7 @@
 """The parameters' current values, as attributes, and the rules for changing them."""
 
 from fes.errors import Damaged, Refused
-from fes.parameters import ACCESS, CLINICIAN, DECIMALS, DEFAULT, HIGH, LIMIT, LOW, NAME, TABLE, UNIT
+from fes.store.parameters import ACCESS, CLINICIAN, DECIMALS, DEFAULT, HIGH, LIMIT, LOW, NAME, TABLE, UNIT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from collections import deque
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
-from fes import faults
 from fes.errors import Refused
+from fes.unit import faults
 from toeup.files.recording import Recording
 from toeup.shim import provision
 from toeup.shim.rig import Rig

@@ -4,7 +4,7 @@ from xml.etree import ElementTree
 
 import pytest
 
-from toeup.flashing.profile import problems
+from toeup.board_profile import problems
 
 BOARD = Path(__file__).resolve().parents[2] / "board"
 NAMES = ["esp32", "esp32-direct", "esp32s3", "esp32s3-direct"]

@@ -1,6 +1,6 @@
 import pytest
 
-from fes.button import HOLD, HOLD_REACHED, LONG_HOLD, PRESS, Button
+from fes.panel.button import HOLD, HOLD_REACHED, LONG_HOLD, PRESS, Button
 
 
 def gestures(button, *spans_ticks):

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from fes.link import RadioFoot, ShankLink
+from fes.link.ends import RadioFoot, ShankLink
 
 
 class Radio:

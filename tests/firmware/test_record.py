@@ -1,7 +1,7 @@
 import pytest
 
-from fes import record
 from fes.errors import Damaged
+from fes.store import record
 
 DATA = record.encode("settings", {"current_ma": "30"})
 

@@ -2,10 +2,10 @@
 
 import pytest
 
-from fes import faults
 from fes.errors import Refused
 from fes.safety import CONTINUOUS, SEATED, WALK, Gate
 from fes.settings import Settings
+from fes.unit import faults
 
 MOVING = 1000
 WARM_UP_TICKS = 10

@@ -1,9 +1,9 @@
 import pytest
 
-from fes import faults
 from fes.errors import Refused
-from fes.memory import Memory
-from fes.usage import COLUMNS, Usage
+from fes.store.memory import Memory
+from fes.store.usage import COLUMNS, Usage
+from fes.unit import faults
 
 
 class Store(dict):

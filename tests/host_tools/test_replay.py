@@ -6,7 +6,7 @@ import sys
 import numpy as np
 import pytest
 
-from fes.parameters import MODES
+from fes.store.parameters import MODES
 from toeup.files.recording import COLUMNS, open_recording
 from toeup.replay import replay
 from toeup.sim.resting import stand

@@ -3,7 +3,7 @@
 import functools
 from contextlib import contextmanager
 
-from fes import record
+from fes.store import record
 from toeup.shim import provision
 from toeup.shim.bluetooth import Bluetooth, Phone
 from toeup.shim.rig import Rig

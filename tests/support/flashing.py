@@ -9,7 +9,7 @@ import zlib
 from pathlib import Path
 from types import SimpleNamespace
 
-from fes import record
+from fes.store import record
 from toeup import cli
 from toeup.bundled import WEIGHTS
 

@@ -2,7 +2,7 @@
 
 import contextlib
 
-from toeup.shim.trial import Trial
+from toeup.trials.trial import Trial
 
 # Unevenly spread over a stride, and over the 10 ms tick.
 STRIDE_POINTS_S = [0.1237 * point for point in range(11)]

@@ -1,8 +1,9 @@
 """The commands: their table, the reading of a line, and what each one does."""
 
-from fes import settings, usage
+from fes import settings
 from fes.errors import Refused
-from fes.parameters import HELP, NAME, SWITCH, TABLE, UNIT
+from fes.store import usage
+from fes.store.parameters import HELP, NAME, SWITCH, TABLE, UNIT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

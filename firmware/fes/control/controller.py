@@ -4,7 +4,7 @@ from fes.compat import const
 from fes.gait.events import HEEL_STRIKE
 from fes.gait.pitch import MOVED, VALID
 from fes.gait.steps import StepDetector
-from fes.parameters import MODES
+from fes.store.parameters import MODES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,8 +2,8 @@
 
 import os
 
-from fes import record
 from fes.errors import Damaged, Refused
+from fes.store import record
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ import sys
 from contextlib import suppress
 
 from fes.errors import Refused
-from fes.parameters import HIGH, LOW
 from fes.settings import Settings, find
+from fes.store.parameters import HIGH, LOW
 from toeup.client.asking import ENTER, Keys, become_clinician, keys, read_line
 from toeup.client.link import LinkLost
 from toeup.client.unit import Unit

@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
-from fes import parameters
 from fes.console.commands import COMMANDS
 from fes.settings import FITTING, to_text
+from fes.store import parameters
 
 MARK = "<!-- Generated from here on: .venv/bin/python -m toeup.client.reference docs/console.md -->\n"
 _ACCESS = {

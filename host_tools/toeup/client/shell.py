@@ -10,7 +10,7 @@ from prompt_toolkit.completion import NestedCompleter
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 
 from fes.console.commands import COMMANDS
-from fes.parameters import MODES, NAME, TABLE, UNIT
+from fes.store.parameters import MODES, NAME, TABLE, UNIT
 from toeup.client.asking import keys
 from toeup.client.unit import CommandRefused, Unit
 from toeup.errors import ToeupError

@@ -123,8 +123,8 @@ def connect(port: str | None = None, ble: str | None = None) -> Iterator[Unit]:
 
             link = stack.enter_context(open_ble(ble))
         else:
+            from toeup.client.ports import find_port
             from toeup.client.usb import open_usb
-            from toeup.flashing.ports import find_port
             from toeup.virtual import open_port
 
             link = stack.enter_context(open_usb(stack.enter_context(open_port(port or find_port()))))

@@ -3,14 +3,14 @@ from typing import Annotated, Literal
 
 import typer
 
+from toeup import board_profile
 from toeup.bundled import WEIGHTS
+from toeup.client.ports import find_port
 from toeup.commands._link import Port
 from toeup.errors import ToeupError
 from toeup.files.document import read_document
-from toeup.flashing import profile
 from toeup.flashing.image import read_image
 from toeup.flashing.install import Request, flash
-from toeup.flashing.ports import find_port
 from toeup.weights import read_weights
 
 
@@ -46,7 +46,7 @@ def command(
         raise ToeupError(
             "--weights-only changes only a shank's weights; give it --weights, and no other change"
         )
-    own_profile = profile.check(read_document(board), board) if board else None
+    own_profile = board_profile.check(read_document(board), board) if board else None
     request = Request(
         role=role,
         pair=pair.strip().lower() if pair else None,

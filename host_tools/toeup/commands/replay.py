@@ -3,7 +3,7 @@ from typing import Annotated
 
 import typer
 
-from fes.parameters import MODES
+from fes.store.parameters import MODES
 from toeup.commands._options import reads_recording
 from toeup.commands._settings import Assignments, parse_settings
 from toeup.errors import ToeupError

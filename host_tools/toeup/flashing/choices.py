@@ -6,9 +6,9 @@ from typing import Any
 
 from fes.control.network import Network
 from fes.errors import Damaged
+from toeup import board_profile, layout
 from toeup.bundled import WEIGHTS
 from toeup.errors import ToeupError
-from toeup.flashing import layout, profile
 from toeup.flashing.remote import Remote
 from toeup.weights import read_weights
 
@@ -20,8 +20,8 @@ class Choices:
 
     def profile(self, chip: str) -> dict[str, Any]:
         if isinstance(self.board, str):
-            return profile.shipped(chip, self.board)
-        if profile.check(self.board, "the profile kept on the unit")["chip"] != chip:
+            return board_profile.shipped(chip, self.board)
+        if board_profile.check(self.board, "the profile kept on the unit")["chip"] != chip:
             raise ToeupError(
                 f"the board profile is for an {self.board['chip']}, and this is an {chip}; "
                 "give another with --board, or a shipped one with --wiring"
@@ -59,7 +59,7 @@ def recall(remote: Remote, board: str | dict[str, Any] | None, weights: bytes | 
 
 def _board_of(data: bytes) -> str | dict[str, Any]:
     try:
-        found = profile.check(json.loads(data), layout.PROFILE)
+        found = board_profile.check(json.loads(data), layout.PROFILE)
     except (ValueError, ToeupError):
         return "enable"
-    return found["wiring"] if found == profile.shipped(found["chip"], found["wiring"]) else found
+    return found["wiring"] if found == board_profile.shipped(found["chip"], found["wiring"]) else found

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import PurePosixPath
 
+from toeup import layout
 from toeup.errors import ToeupError
-from toeup.flashing import layout
 from toeup.flashing.remote import FULL, Remote, entry
 from toeup.progress import tracked
 

@@ -6,10 +6,10 @@ import sys
 from dataclasses import dataclass
 from pathlib import Path
 
+from toeup import layout
+from toeup.client.ports import await_restart
 from toeup.errors import ToeupError
 from toeup.files.text import check_file
-from toeup.flashing import layout
-from toeup.flashing.ports import await_restart
 from toeup.flashing.remote import Remote
 from toeup.flashing.shelf import Shelf
 

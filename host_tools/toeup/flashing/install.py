@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import Any
 
 import fes
+from toeup import board_profile, layout
 from toeup.bundled import FIRMWARE_MAIN
 from toeup.client import CommandRefused, connect
 from toeup.errors import ToeupError
-from toeup.flashing import layout, pairing, profile
+from toeup.flashing import pairing
 from toeup.flashing.choices import recall
 from toeup.flashing.compiler import compile_package, unused_by
 from toeup.flashing.copying import Update
@@ -81,7 +82,7 @@ def _replace_micropython(port: str, image: Image) -> None:
 def _check(remote: Remote) -> None:
     facts = remote.facts
     version = ".".join(map(str, facts.version))
-    if facts.chip not in profile.CHIPS:
+    if facts.chip not in board_profile.CHIPS:
         raise ToeupError(f"this board's chip is {facts.chip}; use an ESP32 or an ESP32-S3")
     if not OLDEST <= facts.version[:2] <= NEWEST:
         raise ToeupError(f"the board has MicroPython {version}; install one from {VERSIONS} {_WITH_IMAGE}")

@@ -14,13 +14,13 @@ from typing import Any
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
-from fes import record
 from fes.errors import Damaged
+from fes.store import record
+from toeup import layout
+from toeup.client.ports import await_restart
 from toeup.client.usb import open_usb
 from toeup.errors import ToeupError
 from toeup.files.notes import note
-from toeup.flashing import layout
-from toeup.flashing.ports import await_restart
 
 FULL = "the unit's flash is full; delete your own files from it with `mpremote rm`, and flash again"
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import typer
 
-from fes import record
 from fes.errors import Damaged
+from fes.store import record
 from toeup.errors import ToeupError
 from toeup.files.notes import note
 

@@ -7,7 +7,7 @@ from importlib.resources import files
 import jinja2
 
 import fes
-from fes import faults
+from fes.unit import faults
 
 MAX_TEXT_CHARS = 200
 

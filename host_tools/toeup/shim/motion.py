@@ -4,8 +4,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Sequence
 
+    from toeup.body import Body
     from toeup.shim.board import Board
-    from toeup.sim.body import Body
 
 STEP_US = 10_000
 

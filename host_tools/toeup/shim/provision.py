@@ -5,10 +5,10 @@ from typing import Any
 
 from fes.errors import Damaged, Refused
 from fes.gait.calibration import Calibrator
-from fes.parameters import NAME, TABLE
 from fes.settings import Settings
-from toeup.flashing.profile import shipped
-from toeup.sim.direct import to_sample
+from fes.store.parameters import NAME, TABLE
+from toeup.board_profile import shipped
+from toeup.body import to_sample
 
 PAPER_FITTING = {"current_ma": "30", "frequency_hz": "20", "threshold_us": "80", "tolerance_us": "200"}
 _SITES = ("shank", "foot")

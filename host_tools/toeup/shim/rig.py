@@ -4,17 +4,18 @@ import json
 from collections.abc import Callable, Mapping
 from typing import Any, Self
 
-from fes import faults, record
 from fes.gait.events import NAMES
 from fes.gait.pitch import MOVED, VALID
-from fes.parameters import MODES
+from fes.store import record
+from fes.store.parameters import MODES
+from fes.unit import faults
+from toeup.body import Body
 from toeup.bundled import WEIGHTS
 from toeup.errors import ToeupError
 from toeup.shim import imu as imus
 from toeup.shim import provision
 from toeup.shim.motion import STEP_US, Motion
 from toeup.shim.room import FirmwareCrash, LiveBoard, ModuleFactories, Room
-from toeup.sim.body import Body
 from toeup.trace import Row
 
 # The sensors on each of a set-up's boards.

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Protocol
 
+from toeup.body import Body
+
 TICK_S = 0.01
 
 
@@ -30,19 +32,6 @@ class Stride:
     @property
     def scuffed(self) -> bool:
         return self.min_clearance_mm <= 0
-
-
-class Body(Protocol):
-    """Something that wears the sensors and receives the pulses."""
-
-    def step(self) -> tuple[Sequence[float] | None, Sequence[float] | None]:
-        """Advance one tick, and return what the shank's and the foot's sensors feel.
-
-        Each is ax, ay, az in m/s2 and gx, gy, gz in deg/s, in its own axes; None if there is no such sensor.
-        """
-
-    def pulse(self, start_s: float, width_us: float, current_ma: float) -> None:
-        """Receive one biphasic pulse. The body's clock reads 0 at its first step."""
 
 
 class Leg(Body, Protocol):

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Sequence
 from typing import Any, cast
 
 from fes import safety
@@ -13,26 +12,16 @@ from fes.gait.calibration import Calibrator
 from fes.gait.mounting import Mounting
 from fes.gait.pitch import PitchFilter
 from fes.settings import Settings
+from toeup.body import Body, to_sample
 from toeup.bundled import WEIGHTS
 from toeup.errors import ToeupError
-from toeup.sim.body import TICK_S, Body, Leg, Stride
+from toeup.sim.body import TICK_S, Leg, Stride
 
 STALLED_S = 600  # a leg that finishes no stride for this long has stopped walking
 
 _TICK_US = 10_000
 _CALIBRATION_TICKS = 6000
-_COUNTS_M_S2 = 4096 / 9.80665
 _LOAD_OHM = 1000
-
-
-def to_sample(motion: Sequence[float]) -> list[int]:
-    """A body's six floats in the firmware's units, clipped at 8 g and 2048 deg/s as a sensor would."""
-    ax, ay, az, gx, gy, gz = motion
-    sample = [round(ax * _COUNTS_M_S2), round(ay * _COUNTS_M_S2), round(az * _COUNTS_M_S2)]
-    sample += round(gx * 16), round(gy * 16), round(gz * 16)
-    if max(sample) > 32767 or min(sample) < -32768:
-        return [min(32767, max(-32768, count)) for count in sample]
-    return sample
 
 
 def calibrate(body: Body) -> tuple[Mounting, Mounting | None]:

@@ -8,8 +8,8 @@ from statistics import fmean, pstdev
 from rich.console import Console
 from rich.table import Table
 
-from fes.parameters import TABLE
 from fes.settings import Settings
+from fes.store.parameters import TABLE
 from toeup.files.notes import note
 from toeup.files.output import csv_writer, whole
 from toeup.measures import BAND_DEG

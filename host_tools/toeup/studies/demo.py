@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from fes.parameters import MODES
+from fes.store.parameters import MODES
 from toeup import cli
 from toeup.shim.provision import fitting
 from toeup.sim.figure import draw

@@ -13,8 +13,8 @@ from rich.progress import track
 from toeup import cli
 from toeup.errors import ToeupError
 from toeup.shim.board import Board
-from toeup.shim.trial import Trial
 from toeup.studies.soak_schedule import DURATION_S, run_schedule
+from toeup.trials.trial import Trial
 
 _FAILURES_SHOWN = 10
 _MINUTE_S = 60

@@ -5,10 +5,11 @@ import random
 from collections.abc import Callable
 from typing import Any
 
-from fes import record
-from fes.parameters import MODES
-from toeup.shim import faults, imu, stage
-from toeup.shim.trial import MID_WALK_TICK, Trial
+from fes.store import record
+from fes.store.parameters import MODES
+from toeup.shim import imu, stage
+from toeup.trials import faults
+from toeup.trials.trial import MID_WALK_TICK, Trial
 
 DURATION_S = 5.0
 _LINES_IN_A_PERIOD = 2500  # enough to reach a tick with a pulse in it

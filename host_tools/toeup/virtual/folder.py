@@ -9,10 +9,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from fes import record
 from fes.errors import Damaged
+from fes.store import record
+from toeup import board_profile, layout
 from toeup.errors import ToeupError
-from toeup.flashing import layout, profile
 
 HOST = ".host"  # what the computer keeps about this unit; it also marks the folder as a unit's
 
@@ -68,9 +68,9 @@ def hardware(path: Path) -> dict[str, Any]:
     identity = _identity(path)
     sites = ["shank", "foot"] if identity.get("pair") == "wired" else [identity.get("role", "shank")]
     try:
-        pins = profile.check(json.loads((path / layout.PROFILE).read_bytes()), layout.PROFILE)
+        pins = board_profile.check(json.loads((path / layout.PROFILE).read_bytes()), layout.PROFILE)
     except (OSError, ValueError, ToeupError):
-        pins = profile.shipped("esp32", "enable")
+        pins = board_profile.shipped("esp32", "enable")
     return {"profile": pins, "sites": sites}
 
 

@@ -3,8 +3,8 @@
 import pytest
 
 from fes.console.commands import COMMANDS
-from fes.parameters import NAME, TABLE
-from fes.usage import COLUMNS
+from fes.store.parameters import NAME, TABLE
+from fes.store.usage import COLUMNS
 from support.console import PIN, Bench, walking
 
 

@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fes.console.commands import COMMANDS
-from fes.parameters import MODES, NAME, TABLE
 from fes.settings import Settings
+from fes.store.parameters import MODES, NAME, TABLE
 from support.console import Bench, endings
 
 VERBS = [entry.split()[0] for entry in COMMANDS.strip().splitlines()]

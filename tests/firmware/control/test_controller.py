@@ -5,7 +5,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fes.gait.pitch import MOVED, VALID
-from fes.parameters import MODES
+from fes.store.parameters import MODES
 from support.control import STEADY, Bench, unit_on
 
 BURSTING = ("trapezoid", "adaptive")

@@ -3,12 +3,13 @@
 import pytest
 
 from support.walks import BOOT_S, STRIDE_POINTS_S, resume, status, walking, watch
-from toeup.shim import faults, imu, stage
+from toeup.shim import imu, stage
 from toeup.shim.rig import Rig
-from toeup.shim.trial import Trial
 from toeup.sim.resting import stand
 from toeup.sim.walking import turn_strap, walk
 from toeup.sim.wearer import Wearer
+from toeup.trials import faults
+from toeup.trials.trial import Trial
 
 OUTPUT_FAULTS = {
     "open": (lambda trial: faults.load(trial, stage.OPEN_OHM), "electrode_open"),

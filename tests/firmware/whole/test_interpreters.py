@@ -10,15 +10,15 @@ from pathlib import Path
 import mpy_cross
 import pytest
 
-from fes import record
-from fes.parameters import MODES
+from fes.store import record
+from fes.store.parameters import MODES
 from toeup.bundled import FIRMWARE_MAIN
 from toeup.flashing.compiler import unused_by
 from toeup.shim.board import BOOT_US
 from toeup.shim.rig import Rig
-from toeup.shim.trial import LoopedWalk
 from toeup.studies.bench.interpreters import WASM
 from toeup.studies.bench.stage import build_firmware
+from toeup.trials.trial import LoopedWalk
 
 ROOT = Path(__file__).parents[3]
 BIN = Path(sys.executable).parent

@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 from support.walks import BOOT_S, resume, status, walking
-from toeup.shim import faults
-from toeup.shim.trial import LoopedWalk, Trial
+from toeup.trials import faults
+from toeup.trials.trial import LoopedWalk, Trial
 
 
 def stored(trial, kind):

@@ -5,8 +5,8 @@ import random
 import pytest
 
 from support.walks import STRIDE_POINTS_S, status, walking, watch
-from toeup.shim import faults
-from toeup.shim.trial import Trial
+from toeup.trials import faults
+from toeup.trials.trial import Trial
 
 GAPS = {
     "silence": lambda trial, dice: faults.lost_frames(trial, dice, 1),

@@ -5,8 +5,8 @@ import itertools
 import pytest
 
 from support.walks import BOOT_S, STRIDE_POINTS_S, resume, status, walking
-from toeup.shim import faults
-from toeup.shim.trial import Trial
+from toeup.trials import faults
+from toeup.trials.trial import Trial
 
 WIRINGS = ["enable", "direct"]
 OUTPUT_FILES = ("safety.py", "bridge.py")

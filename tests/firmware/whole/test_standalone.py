@@ -3,12 +3,13 @@
 import pytest
 
 from support.walks import BOOT_S, STRIDE_POINTS_S, status, walking, watch
-from toeup.shim import faults, stage
+from toeup.shim import stage
 from toeup.shim.rig import Rig
-from toeup.shim.trial import LoopedWalk, Trial
 from toeup.sim.resting import sit, stand
 from toeup.sim.walking import walk
 from toeup.sim.wearer import Wearer
+from toeup.trials import faults
+from toeup.trials.trial import LoopedWalk, Trial
 
 SETTLE_S = 1.6  # the button is ignored for this long after a boot, and after a press that stops
 

@@ -4,10 +4,11 @@ import re
 import pytest
 
 from support.flashing import FITTING, contents, copy_of, flash, other_weights, refusal, stored
+from toeup import board_profile
 from toeup.bundled import BOARDS, WEIGHTS
 from toeup.client import connect
 from toeup.client.shell import run_script
-from toeup.flashing import compiler, profile
+from toeup.flashing import compiler
 from toeup.flashing.remote import Remote
 from toeup.virtual import open_port
 
@@ -24,7 +25,7 @@ def test_a_blank_unit_gets_compiled_firmware_and_its_own_secrets(tmp_path, monke
     records = {"data/identity", "data/choices", ".host/waiting"}
     assert files.keys() == modules | records | {"main.py", "board.json", "network.bin"}
     assert files["network.bin"] == WEIGHTS.read_bytes()
-    assert json.loads(files["board.json"]) == profile.shipped("esp32", "enable")
+    assert json.loads(files["board.json"]) == board_profile.shipped("esp32", "enable")
     identity = stored(unit, "identity")
     assert identity["role"] == "shank"
     assert "name {name}, passkey {passkey}, clinician's PIN {pin}".format_map(identity) in printed
@@ -89,7 +90,7 @@ def test_own_weights_go_alone_and_stay_until_dropped(shank, tmp_path):
 
 
 def test_an_own_profile_is_remembered_until_another_is_chosen(shank, tmp_path):
-    own = profile.shipped("esp32", "direct")
+    own = board_profile.shipped("esp32", "direct")
     own["pins"]["led"] = 32
     (tmp_path / "own.json").write_text(json.dumps(own), "utf-16")
     flash(shank, "--board", tmp_path / "own.json")
@@ -99,11 +100,11 @@ def test_an_own_profile_is_remembered_until_another_is_chosen(shank, tmp_path):
 
     assert "is for an esp32s3" in refusal(shank, "--board", BOARDS / "esp32s3.json")
     flash(shank, "--wiring", "enable")
-    assert json.loads((shank / "board.json").read_text()) == profile.shipped("esp32", "enable")
+    assert json.loads((shank / "board.json").read_text()) == board_profile.shipped("esp32", "enable")
 
 
 def test_damaged_records_are_made_anew_without_guessing_the_wiring(shank):
-    (shank / "board.json").write_text(json.dumps(profile.shipped("esp32", "direct")))
+    (shank / "board.json").write_text(json.dumps(board_profile.shipped("esp32", "direct")))
     for kind in ("identity", "choices"):
         (shank / "data" / kind).write_bytes(b"toeup")
     assert "shipped, direct wiring" in flash(shank)

@@ -9,10 +9,12 @@ from types import SimpleNamespace
 import pytest
 import serial
 
-from fes import record
+from fes.store import record
 from support.flashing import contents, flash, other_weights, refusal, run
+from toeup import board_profile
 from toeup.bundled import WEIGHTS
-from toeup.flashing import ports, profile, remote
+from toeup.client import ports
+from toeup.flashing import remote
 from toeup.virtual import open_port
 
 
@@ -138,7 +140,7 @@ def test_a_later_releases_identity_is_not_replaced(shank):
         ("--board", b"{", "not valid JSON"),
         (
             "--board",
-            json.dumps(profile.shipped("esp32", "enable") | {"wiring": "direct"}).encode(),
+            json.dumps(board_profile.shipped("esp32", "enable") | {"wiring": "direct"}).encode(),
             "bridge_a",
         ),
         ("--image", b"\x7fELF" * 9000, "not a whole ESP32"),

@@ -6,7 +6,7 @@ import time
 import pytest
 from playwright.sync_api import sync_playwright
 
-from fes.parameters import TABLE
+from fes.store.parameters import TABLE
 from support.console import PIN, Bench, walker
 from toeup.commands import phone as phone_command
 

@@ -5,12 +5,13 @@ import errno
 import pytest
 
 from support.walks import walking
-from toeup.shim import faults, imu, provision, runtime
+from toeup.shim import imu, provision, runtime
 from toeup.shim.board import Board, Halt
 from toeup.shim.motion import Motion
 from toeup.shim.radio import Air
 from toeup.shim.room import FirmwareCrash
-from toeup.shim.trial import LoopedWalk, Trial
+from toeup.trials import faults
+from toeup.trials.trial import LoopedWalk, Trial
 
 PROFILE = provision.profile("enable")
 PINS = PROFILE["pins"]

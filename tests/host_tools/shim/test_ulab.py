@@ -8,7 +8,7 @@ import pytest
 from support.network import on_micropython
 from toeup.shim import ulab
 from toeup.shim.rig import Rig
-from toeup.shim.trial import LoopedWalk
+from toeup.trials.trial import LoopedWalk
 
 PROGRAM = """
 import json

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 
-from fes import faults
+from fes.unit import faults
 from toeup.sim.simulation import Outcome, simulate
 from toeup.sim.wearer import Wearer
 

@@ -3,9 +3,9 @@ import sys
 
 import pytest
 
-from toeup.shim.trial import Trial
 from toeup.studies import soak
 from toeup.studies.soak_schedule import run_schedule
+from toeup.trials.trial import Trial
 
 
 @pytest.mark.parametrize("first", range(0, 100, 25))

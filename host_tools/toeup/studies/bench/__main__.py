@@ -7,7 +7,7 @@ from pathlib import Path
 
 import typer
 
-from fes.parameters import MODES
+from fes.store.parameters import MODES
 from toeup.cli import run_script
 from toeup.flashing.compiler import unused_by
 from toeup.studies.bench.interpreters import heap_bytes, on_unix, on_wasm

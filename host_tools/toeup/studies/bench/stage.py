@@ -5,7 +5,7 @@ import shutil
 import struct
 from pathlib import Path
 
-from fes import record
+from fes.store import record
 from toeup.bundled import WEIGHTS
 from toeup.flashing.compiler import compile_package
 from toeup.shim import provision

@@ -10,8 +10,8 @@ from dataclasses import replace
 from typing import Any
 
 from fes.errors import Refused
-from fes.parameters import MODES
 from fes.settings import Settings
+from fes.store.parameters import MODES
 from toeup.errors import ToeupError
 from toeup.sim.body import Stride
 from toeup.sim.direct import Direct, calibrate

@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from toeup.flashing.profile import problems, shipped
+from toeup.board_profile import problems, shipped
 
 GOOD = shipped("esp32", "enable")
 WORDS = st.sampled_from(["", "18", "ESP32", "pins"])

@@ -7,7 +7,7 @@ from toeup.shim import stage
 from toeup.shim.board import Board
 from toeup.shim.radio import LATENCY_US
 from toeup.shim.room import LiveBoard
-from toeup.shim.trial import Trial
+from toeup.trials.trial import Trial
 
 Cure = Callable[[], object]
 

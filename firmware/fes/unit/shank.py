@@ -1,24 +1,26 @@
 """The shank unit: wires sensors, controller and gate together, and moves between its states."""
 
-from fes import controls, faults, safety, signals
+from fes import safety
 from fes.compat import const
 from fes.control.controller import Controller
 from fes.control.network import Network
 from fes.errors import Damaged, Refused
 from fes.gait.calibration import Calibrator
 from fes.gait.events import MID_SWING
-from fes.seated import Seated
+from fes.panel import gestures, signals
 from fes.settings import Settings
-from fes.unit import Unit
-from fes.usage import Usage
+from fes.store.usage import Usage
+from fes.unit import faults
+from fes.unit.base import Unit
+from fes.unit.seated import Seated
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
-    from fes.foot_sensor import FootSensor
-    from fes.link import RadioFoot
-    from fes.memory import Memory
+    from fes.link.ends import RadioFoot
+    from fes.store.memory import Memory
+    from fes.unit.foot_sensor import FootSensor
 
 _MIN_WIDTH_US = const(20)
 _TEST_TICKS = const(150)
@@ -257,7 +259,7 @@ class Shank(Unit):
         self.unsaved = False
 
     def status(self) -> "list[tuple[str, object]]":
-        return super().status() + controls.status(self)
+        return super().status() + gestures.status(self)
 
     def selftest(self) -> "list[tuple[str, bool, str]]":
         network = self.network
@@ -331,7 +333,7 @@ class Shank(Unit):
             self.message = "calibrated"
             self.signals.sound = signals.DONE
         except Refused as error:
-            controls.decline(self, error)
+            gestures.decline(self, error)
 
     def _sleep(self) -> None:
         # Waking is a boot, which must not bring back a current or tolerance that had been lowered.
@@ -344,7 +346,7 @@ class Shank(Unit):
             self.panel.sleep()
 
     def _gesture(self, gesture: int) -> None:
-        controls.obey(self, gesture)
+        gestures.obey(self, gesture)
 
     def _light(self) -> int:
-        return controls.light(self)
+        return gestures.light(self)

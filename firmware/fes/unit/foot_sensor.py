@@ -8,7 +8,7 @@ from fes.gait.pitch import PitchFilter
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.imu import Imu
-    from fes.memory import Memory
+    from fes.store.memory import Memory
 
 _CALIBRATION_TICKS = const(6000)
 

@@ -1,19 +1,19 @@
 """The foot unit: senses toe pitch and sends it to its shank unit."""
 
-from fes import signals
-from fes.button import HOLD, HOLD_REACHED
 from fes.compat import const
 from fes.errors import Refused
-from fes.foot_sensor import FootSensor
-from fes.link import ShankLink
-from fes.unit import Unit
+from fes.link.ends import ShankLink
+from fes.panel import signals
+from fes.panel.button import HOLD, HOLD_REACHED
+from fes.unit.base import Unit
+from fes.unit.foot_sensor import FootSensor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
     from fes.drivers.radio import Radio
-    from fes.memory import Memory
+    from fes.store.memory import Memory
 
 _UNHEARD_TICKS = const(1000)  # then it stops sending, to spare the battery
 

@@ -11,7 +11,7 @@ from fes.compat import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.radio import Radio
-    from fes.foot_sensor import FootSensor
+    from fes.unit.foot_sensor import FootSensor
 
 # The low nibble is the protocol's version.
 _BEACON = const(0xB1)

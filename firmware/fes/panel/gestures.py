@@ -1,15 +1,16 @@
 """How the shank unit meets its wearer: what each gesture does, and what its light and status say."""
 
-from fes import faults, signals
-from fes.button import HOLD, HOLD_REACHED, LONG_HOLD, PRESS
 from fes.compat import const
 from fes.errors import Refused
 from fes.gait.pitch import MOVED, VALID
-from fes.unit import BATTERY_LOW_MV
+from fes.panel import signals
+from fes.panel.button import HOLD, HOLD_REACHED, LONG_HOLD, PRESS
+from fes.unit import faults
+from fes.unit.base import BATTERY_LOW_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fes.shank import Shank
+    from fes.unit.shank import Shank
 
 _PAIRING_TICKS = const(6000)
 _FOOT_LOST_TICKS = const(100)

@@ -1,14 +1,15 @@
 """What the shank and foot units share: the panel, the battery, sleep, and the figures on their own timing."""
 
-from fes import VERSION, signals
-from fes.button import Button
+from fes import VERSION
 from fes.compat import const
+from fes.panel import signals
+from fes.panel.button import Button
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
-    from fes.memory import Memory
+    from fes.store.memory import Memory
 
 BATTERY_LOW_MV = const(3500)
 _RECOVERED_MV = const(3600)

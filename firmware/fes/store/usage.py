@@ -1,12 +1,12 @@
 """The usage log: a row for each spell of stimulation, counted in RAM and written once disarmed."""
 
-from fes import faults
 from fes.compat import const
 from fes.errors import Refused
+from fes.unit import faults
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from fes.memory import Memory
+    from fes.store.memory import Memory
 
 COLUMNS = ("session", "activity", "duration_s", "steps", "pulses", "charge_uc", "fault")
 

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from fes import record
-from fes.parameters import HIGH
 from fes.settings import find
+from fes.store import record
+from fes.store.parameters import HIGH
 from toeup.bundled import BOARDS
 from toeup.errors import ToeupError
 

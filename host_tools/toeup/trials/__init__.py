@@ -1,0 +1,1 @@
+"""Fault trials: a shimmed unit on a simulated walk, under the pin checker."""
