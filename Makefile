@@ -8,7 +8,7 @@ WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 export PORT ROLE IMAGE DATA
 option = $(if $($(2)),--$(1) "$$$(2)")
 
-.PHONY: setup setup-dev demo test lint flash evaluate cohort soak mutate bench
+.PHONY: setup setup-dev demo test lint flash evaluate cohort soak day mutate bench
 
 setup: .venv/.ready
 setup-dev: .venv/.dev-ready
@@ -51,6 +51,9 @@ cohort: setup
 
 soak: setup
 	@$(BIN)/python -m toeup.studies.soak $(ARGS)
+
+day: setup
+	@$(BIN)/python -m toeup.studies.day $(ARGS)
 
 mutate: setup-dev
 	@$(BIN)/python -m toeup.studies.mutate $(ARGS)

@@ -94,9 +94,15 @@ def _read_back(output: Output, burst: Burst) -> tuple[float, float]:
     """The last pulse's current (mA) and voltage (V), as the firmware would scale them."""
     profile = json.loads(Path(__file__).with_name("esp32.json").read_text())
     time_s = burst.pulses[-1][0][0] + READ_AFTER_S
+    zero_s = burst.pulses[0][0][0] - READ_AFTER_S  # before any pulse, as at boot
+
+    def above_zero_mv(sense_mv: np.ndarray) -> float:
+        read_mv, zero_mv = np.interp((time_s, zero_s), output.time_s, sense_mv)
+        return max(0.0, read_mv - zero_mv)
+
     return (
-        np.interp(time_s, output.time_s, output.sense_current_mv) / profile["sense_mv_per_ma"],
-        np.interp(time_s, output.time_s, output.sense_voltage_mv) / profile["sense_mv_per_v"],
+        above_zero_mv(output.sense_current_mv) / profile["sense_mv_per_ma"],
+        above_zero_mv(output.sense_voltage_mv) / profile["sense_mv_per_v"],
     )
 
 

@@ -16,6 +16,7 @@ HARDWARE = {
     "esp32",
     "espnow",
     "gc",
+    "io",
     "machine",
     "network",
     "os",
@@ -81,7 +82,7 @@ def import_graph(package):
     return graph
 
 
-@pytest.mark.parametrize("package", ["host_tools/toeup"])
+@pytest.mark.parametrize("package", ["host_tools/toeup", "firmware/fes"])
 def test_imports_run_one_way(package):
     graph = import_graph(ROOT / package)
     assert len(graph) > 5

@@ -55,3 +55,15 @@ def test_the_hosts_version_1_files():
     assert (patient.strength_nm, patient.side) == (16, "left")
     assert list(board_profile.problems(json.loads((V1 / "board.json").read_bytes()))) == []
     assert Choices(**record.decode("choices", (V1 / "data/choices").read_bytes())).board == "enable"
+
+
+def test_a_version_1_unit_upgrades_with_its_feedback_and_can_be_adjusted(bench):
+    """Its foot sensor shares the shank's bus, and its read-backs have no bias."""
+    bench.shank.stage.bias_mv = 0
+    bench.reboot()
+    for line in ("start", "logout", "set current_ma 25"):
+        assert bench.command(line)[-1] == "ok"
+    bench.run(5)
+    assert {"state=walking", "foot=ok", "warnings=none"} <= set(bench.command("status"))
+    bench.command("stop")
+    assert bench.stored("settings") == written("settings")

@@ -2,19 +2,18 @@
 
 import json
 
-from fes.compat import const
+from fes.compat import const, shed
 from fes.console import Console
 from fes.drivers import imu, storage, system
 from fes.drivers.bridge import Bridge
 from fes.drivers.panel import Panel
 from fes.drivers.radio import Radio
-from fes.errors import Damaged
-from fes.link.ends import RadioFoot
+from fes.errors import Damaged, Refused
+from fes.link.shank_end import RadioFoot
 from fes.loop import Loop
 from fes.safety import Gate
-from fes.store import record
+from fes.store import crash, record
 from fes.store.memory import Memory
-from fes.unit import faults
 from fes.unit.foot import Foot
 from fes.unit.foot_sensor import FootSensor
 from fes.unit.shank import Shank
@@ -26,37 +25,71 @@ unit: "Shank | Foot | None" = None
 
 
 def _build_foot(profile: dict, identity: dict, memory: Memory) -> Foot:
-    sensor = imu.Imu(imu.open_bus(profile), imu.SHANK_ADDRESSES + imu.FOOT_ADDRESSES)
-    return Foot(Panel(profile), memory, sensor, Radio(identity) if identity.get("peer") else None)
+    sensor = imu.Imu(imu.open_buses(profile)[:1], imu.SHANK_ADDRESSES + imu.FOOT_ADDRESSES)
+    radio = Radio(identity) if identity.get("peer") else None
+    return Foot(Panel(profile, radio), memory, sensor, radio)
 
 
 def _build_shank(profile: dict, identity: dict, memory: Memory) -> Shank:
     gate = Gate(Bridge(profile))  # first: it turns the output off
-    bus = imu.open_bus(profile)
+    buses = imu.open_buses(profile)
     foot: "FootSensor | RadioFoot | None" = None
-    wired = imu.Imu(bus, imu.FOOT_ADDRESSES)
+    radio = None
+    wired = imu.Imu(buses, imu.FOOT_ADDRESSES)
     # A wired sensor that was calibrated and now is silent has been lost, which the wearer must hear of.
     if wired.identity or (memory.mounting("foot") and not identity.get("peer")):
         foot = FootSensor(wired, memory)
     elif identity.get("peer"):
-        foot = RadioFoot(Radio(identity), system.random_nonce())
-    sensor = imu.Imu(bus, imu.SHANK_ADDRESSES)
-    shank = Shank(Panel(profile), memory, sensor, foot, gate, storage.read("network.bin") or b"")
-    if system.watchdog_fired():
-        shank.fail(faults.CRASH)
+        radio = Radio(identity)
+        foot = RadioFoot(radio, system.random_nonce())
+    sensor = imu.Imu(buses[:1], imu.SHANK_ADDRESSES)
+    shank = Shank(Panel(profile, radio), memory, sensor, foot, gate, storage.read("network.bin") or b"")
+    if system.cut_short():
+        shank.fail("crash")
     return shank
+
+
+def _build_unit(memory: Memory, identity: dict) -> "Shank | Foot":
+    system.set_clock()
+    profile = json.loads(storage.read("board.json") or b"{}")
+    if not identity or profile.get("format") != record.VERSION:
+        raise Damaged("no identity or board profile")
+    built = (_build_foot if identity["role"] == "foot" else _build_shank)(profile, identity, memory)
+    if system.cut_short() == system.RUNNING:
+        _keep_crash(memory, ["it hung, and the watchdog restarted it"])
+    system.note(system.RUNNING)
+    return built
+
+
+def _build_loop(built: "Shank | Foot", identity: dict) -> Loop:
+    return Loop(built, Console(built, built.memory.store, identity), system.watchdog(_WATCHDOG_MS))
 
 
 def build() -> Loop:
     global unit
     memory = Memory(storage.Store())
     identity = memory.store.load("identity")
-    profile = json.loads(storage.read("board.json") or b"{}")
-    if not identity or profile.get("format") != record.VERSION:
-        raise Damaged("no identity or board profile")
-    unit = (_build_foot if identity["role"] == "foot" else _build_shank)(profile, identity, memory)
-    console = Console(unit, memory.store, identity)
-    return Loop(unit, console, system.watchdog(_WATCHDOG_MS))
+    unit = _build_unit(memory, identity)
+    shed(_build_unit)
+    loop = _build_loop(unit, identity)
+    shed(_build_loop)
+    return loop
+
+
+def _keep_crash(memory: Memory, lines: "list[str]") -> None:
+    print("toeup crashed: " + " < ".join(lines))
+    try:
+        memory.save("crash", lines)
+    except Refused:
+        pass
+
+
+def _flush() -> None:
+    assert unit
+    try:
+        unit.flush()
+    except Refused:
+        pass
 
 
 def run() -> None:
@@ -71,13 +104,17 @@ def run() -> None:
             unit.stop()
         finally:
             system.watchdog(_FLASHING_WATCHDOG_MS)
+        system.note(system.IDLE)
         unit.panel.show(0, 0)
-        unit.flush()
+        _flush()
         raise
     except Exception as error:
         try:
             unit.stop()
-            unit.flush()
-            system.print_error(error)
+            unit.panel.show(1, 1)  # the alarm cannot wait for the restart
+            system.note(system.CRASHED)
+            lines = crash.locate(system.traceback(error), storage.read(crash.LINES_FILE) or b"")
+            _keep_crash(unit.memory, lines)
+            _flush()
         finally:
             system.restart()

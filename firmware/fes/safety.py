@@ -2,12 +2,11 @@
 
 from fes.compat import const
 from fes.errors import Refused
-from fes.unit import faults
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.bridge import Bridge
-    from fes.settings import Settings
+    from fes.store.settings import Settings
 
 # What the gate is armed for.
 WALK = const(0)  # one burst to a step
@@ -33,17 +32,19 @@ _STILL_TICKS = const(50)
 _MAX_LEAD_US = const(9000)  # a pulse due later than this waits for the next tick
 _PULSE_OVER_US = const(1000)  # both phases and the gap, at the widest
 _SHORT_OHM = const(100)
-_OPEN_MV = const(75000)  # near the rail, where the sink no longer regulates
+_OPEN_MV = const(75000)  # near the rail: current that is missing here is the load's doing
 
 
 class Gate:
+    """`fault` names why it disarmed itself. `load_mv` is the last pulse's voltage, or 0 after a bad one."""
+
     def __init__(self, bridge: "Bridge") -> None:
         self._bridge = bridge
         self.armed = False
-        self.fault = 0
+        self.fault = ""
 
     def arm(self, settings: "Settings", purpose: int) -> None:
-        """Take the limits from `settings`. They are copied: nothing raises them until the next arming."""
+        """Take the limits from `settings`. They are copied: nothing exceeds them until the next arming."""
         if self.armed:
             raise Refused("already stimulating; 'stop' first")
         if settings.unset or not (
@@ -53,13 +54,15 @@ class Gate:
         ):
             raise Refused("not fitted; a clinician must set current_ma, threshold_us and tolerance_us")
         self._purpose = purpose
-        self._max_width_us = settings.tolerance_us
+        self._max_width_us = self._armed_width_us = settings.tolerance_us
+        self._armed_ma = settings.current_ma
         self._period_us = -(-1000000 // settings.frequency_hz)
         self._max_burst_ticks = _MAX_SEATED_TICKS if purpose == SEATED else _MAX_STEP_TICKS
         if purpose == WALK:
             self._max_burst_ticks = min(_MAX_STEP_TICKS, settings.max_burst_ms // 10)
         self._hold_ticks = _WARM_UP_TICKS
-        self._moving_ticks = self._burst_ticks = self._rest_ticks = self._bad_pulses = self.fault = 0
+        self._moving_ticks = self._burst_ticks = self._rest_ticks = self._bad_pulses = self.load_mv = 0
+        self.fault = ""
         self._in_period = self._unchecked = False
         self._set_current(settings.current_ma)
         self.armed = True
@@ -68,13 +71,16 @@ class Gate:
         self._bridge.disable()
         self.armed = False
 
-    def lower(self, settings: "Settings") -> None:
-        """Follow a tolerance or current that was lowered while armed."""
-        self._max_width_us = min(self._max_width_us, settings.tolerance_us)
-        if settings.current_ma <= 0:
+    def follow(self, settings: "Settings") -> None:
+        """Take the wearer's tolerance and current, as far as they lie within the limits."""
+        if not self.armed:
+            return
+        self._max_width_us = min(self._armed_width_us, settings.tolerance_us)
+        current_ma = min(self._armed_ma, settings.current_ma)
+        if current_ma <= 0:
             self.disarm()
-        elif self.armed and settings.current_ma < self.current_ma:
-            self._set_current(settings.current_ma)
+        elif current_ma != self.current_ma:
+            self._set_current(current_ma)
             self._hold_ticks = max(self._hold_ticks, _SETTLE_TICKS)
 
     def tick(self, width_us: int, rate_dps16: int, event: int) -> int:
@@ -126,7 +132,7 @@ class Gate:
 
         width_us = min(width_us, self._max_width_us)
         self._in_period = self._unchecked = True
-        self._high_ua = self.current_ma * 1250 + 2000
+        self._pulse_ma = self.current_ma
         bridge.pulse(width_us, lead_us)
         return width_us
 
@@ -144,19 +150,22 @@ class Gate:
 
     def _check_read_back(self) -> None:
         self._unchecked = False
-        current_ua = self._bridge.current_ua()
-        voltage_mv = self._bridge.voltage_mv()
-        if current_ua > self._high_ua:
-            self.fault = faults.WRONG_CURRENT
+        self.load_mv = 0
+        set_ma = self._pulse_ma
+        current_ua = self._bridge.current_ua(set_ma)
+        voltage_mv = self._bridge.voltage_mv(set_ma)
+        if current_ua > set_ma * 1250 + 2000:
+            self.fault = "wrong_current"
             return
-        if voltage_mv >= _OPEN_MV:
-            fault = faults.ELECTRODE_OPEN
-        elif current_ua < self.current_ma * 750 - 2000:
-            fault = faults.WRONG_CURRENT
+        if current_ua < set_ma * 750 and voltage_mv >= _OPEN_MV:
+            fault = "electrode_open"
+        elif current_ua < max(set_ma * 750 - 2000, set_ma * 250):
+            fault = "wrong_current"
         elif voltage_mv * 1000 < current_ua * _SHORT_OHM:
-            fault = faults.ELECTRODE_SHORT
+            fault = "electrode_short"
         else:
             self._bad_pulses = 0
+            self.load_mv = voltage_mv
             return
         # One bad pulse is forgiven: a false stop in mid-swing is a hazard too.
         self._bad_pulses += 1

@@ -4,9 +4,9 @@ import json
 from collections.abc import Iterator
 from typing import Any
 
-from fes.settings import find
 from fes.store import record
 from fes.store.parameters import HIGH
+from fes.store.settings import find
 from toeup.bundled import BOARDS
 from toeup.errors import ToeupError
 
@@ -41,6 +41,7 @@ CHIPS: dict[str, dict[str, Any]] = {
 _ANALOG = {"sense_current", "sense_voltage", "battery"}
 _COMMON = _ANALOG | {"sda", "scl", "keepalive", "boost", "current_set", "clear", "button", "led", "buzzer"}
 _BRIDGE = {"enable": {"bridge"}, "direct": {"bridge_a", "bridge_b"}}
+_FOOT_BUS = {"foot_sda", "foot_scl"}  # both or neither
 _ADC_TOP_MV = 2450  # where the ESP32's ADC stops being linear
 _HIGHEST_MA = find("current_ma")[HIGH]
 # Whole numbers, since the firmware divides by them on every tick.
@@ -79,9 +80,10 @@ def problems(profile: Any) -> Iterator[str]:
 
 
 def _pin_problems(pins: dict[str, Any], chip: dict[str, Any], bridge: set[str]) -> Iterator[str]:
-    yield from (f"{signal}: missing" for signal in sorted((_COMMON | bridge) - pins.keys()))
+    signals = _COMMON | bridge | (_FOOT_BUS if _FOOT_BUS & pins.keys() else set())
+    yield from (f"{signal}: missing" for signal in sorted(signals - pins.keys()))
     for signal, pin in pins.items():
-        if signal not in _COMMON | bridge:
+        if signal not in signals:
             yield f"{signal[:40]}: unknown"
         elif type(pin) is not int or pin not in chip["gpio"]:
             yield f"{signal}: no such pin"
@@ -94,4 +96,6 @@ def _pin_problems(pins: dict[str, Any], chip: dict[str, Any], bridge: set[str]) 
                 "not on ADC1": signal in _ANALOG and pin not in chip["adc1"],
                 "cannot wake": signal == "button" and pin not in chip["wakes"],
             }
+            if signal in _FOOT_BUS:
+                del checks["active at boot"]  # a sensor ignores stray edges
             yield from (f"{signal}: {reason}" for reason, failed in checks.items() if failed)

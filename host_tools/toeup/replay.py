@@ -21,8 +21,8 @@ Step = tuple[Sequence[float] | None, Sequence[float] | None]
 Warn = Callable[[str], None]
 
 _REMEDIES = {
-    "shank_imu": "the shank sensor's values are frozen or zero; pulses stop until it recovers, 3 s at least",
-    "strap_turned": "the shank sensor seems to have turned; pulses stop for good, so replay the rest apart",
+    "shank_imu": "the shank sensor's values are frozen or zero; no new step is served until they vary again",
+    "strap_turned": "the shank sensor seems to have turned; replay the rest apart, to calibrate it anew",
     "foot_lost": "the foot sensor's values are frozen or zero; pitch is empty until they vary again",
     "foot_turned": "the foot sensor seems to have turned; its pitch is no longer used",
 }
@@ -119,7 +119,7 @@ def _telling_faults(rows: Iterator[Row], warn: Warn) -> Iterator[Row]:
             fault = row.fault
             count += bool(fault)
             if fault and count <= _MOST_WARNINGS:
-                remedy = _REMEDIES.get(fault) or faults.REMEDIES[faults.NAMES.index(fault)]
+                remedy = _REMEDIES.get(fault) or faults.remedy(fault)
                 warn(f"fault at {row.time_s:.2f} s: {remedy}")
         yield row
     if count > _MOST_WARNINGS:

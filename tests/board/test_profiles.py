@@ -71,6 +71,14 @@ def test_check_rejects_a_missing_signal():
     assert list(problems(profile)) == ["keepalive: missing"]
 
 
+def test_the_foots_own_bus_is_optional_but_not_half_of_it():
+    profile = load("esp32")
+    del profile["pins"]["foot_sda"]
+    assert list(problems(profile)) == ["foot_sda: missing"]
+    del profile["pins"]["foot_scl"]
+    assert list(problems(profile)) == []
+
+
 def test_wiring_diagram_shows_the_profiles_pins():
     drawn = {
         tuple(label.text for label in group.findall("{*}text"))

@@ -5,6 +5,9 @@ from board.capture import PULSES, capture
 from board.simulate import deliver, lapse_ms, stick
 from board.spice import LOADS, simulate
 
+from toeup.board_profile import shipped
+from toeup.shim.stage import Stage
+
 pytestmark = pytest.mark.skipif(not shutil.which("ngspice"), reason="ngspice is not installed")
 
 
@@ -39,6 +42,24 @@ def test_open_lead_reads_no_current_and_the_whole_rail():
     got = deliver(capture("enable"), "open")
     assert got.read_ma < 1.5
     assert 80 < got.read_v <= 90
+
+
+@pytest.mark.parametrize(("current_ma", "width_us"), [(30, 200), (41, 200), (30, 400)])
+def test_the_shims_skin_runs_out_of_voltage_where_the_circuit_does(current_ma, width_us):
+    got = deliver(capture("enable", current_ma, width_us), "skin")
+    stage, pulses = Stage(shipped("esp32", "enable")), []
+    stage.load_ohm, stage.skin, stage.on_pulse = 500, (2700, 100), lambda *pulse: pulses.append(pulse)
+    edges = [(0, "boost", 1), (0, "current_set", got.highest_ma / 66), (40_000, "keepalive", 1)]
+    for edge in [*edges, (41_000, "bridge", 1), (41_000 + width_us, "bridge", 0)]:
+        stage.edge(*edge)
+    assert stage.peak_v == pytest.approx(got.read_v, abs=3)
+    assert (pulses[0][2] < 0.998 * got.highest_ma) == (got.lowest_ma < 0.95 * current_ma)
+
+
+def test_both_read_backs_rest_clear_of_the_adcs_blind_zone():
+    burst = capture("enable")
+    output = simulate(burst.pins, "500 ohm", 0.02)
+    assert (output.sense_current_mv[-1], output.sense_voltage_mv[-1]) == pytest.approx((300, 300), abs=40)
 
 
 def test_running_out_of_voltage_shows_in_the_voltage_read_back():

@@ -1,6 +1,6 @@
 import pytest
 
-from fes.panel.button import HOLD, HOLD_REACHED, LONG_HOLD, PRESS, Button
+from fes.panel.button import HOLD, HOLD_REACHED, LONG_HOLD, MUDDLE, PRESS, Button
 
 
 def gestures(button, *spans_ticks):
@@ -32,6 +32,10 @@ def test_a_glitch_can_stop_but_never_start(button):
 def test_holds(button):
     assert gestures(button, 250) == [PRESS, HOLD_REACHED, HOLD]
     assert gestures(button, 600) == [PRESS, HOLD_REACHED, HOLD_REACHED, LONG_HOLD]
+
+
+def test_clicks_that_run_into_a_hold_are_neither(button):
+    assert gestures(button, 10, 20, 250) == [PRESS, PRESS, HOLD_REACHED, MUDDLE]
 
 
 def test_a_button_leant_on_does_nothing(button):

@@ -5,7 +5,6 @@ import pytest
 from fes.errors import Refused
 from fes.safety import CONTINUOUS, SEATED, WALK, Gate
 from fes.settings import Settings
-from fes.unit import faults
 
 MOVING = 1000
 WARM_UP_TICKS = 10
@@ -38,12 +37,12 @@ class Bridge:
         assert 0 <= lead_us <= 9000 and self.current_ma
         self.pulses.append((self.now_us + lead_us, width_us))
 
-    def current_ua(self):
+    def current_ua(self, set_ma):
         assert self.since_pulse_us() >= 1000, "read back before the pulse had ended"
-        return self.reading[0] if self.reading else self.current_ma * 1000
+        return self.reading[0] if self.reading else set_ma * 1000
 
-    def voltage_mv(self):
-        return self.reading[1] if self.reading else self.current_ma * 500
+    def voltage_mv(self, set_ma):
+        return self.reading[1] if self.reading else set_ma * 500
 
 
 def fitting(**changes):
@@ -77,7 +76,7 @@ class Bench:
 def test_starts_disarmed_and_silent():
     bridge = Bridge()
     gate = Gate(bridge)
-    assert (gate.armed, gate.fault) == (False, 0)
+    assert (gate.armed, gate.fault) == (False, "")
     assert [gate.tick(width, MOVING, 1) for width in range(600)] == [0] * 600
     assert (bridge.pulses, bridge.kept_alive, bridge.current_ma) == ([], 0, None)
 
@@ -130,15 +129,18 @@ def test_width_is_capped_at_tolerance():
         assert Bench().tick(asked) == (0 if asked < 20 else min(asked, 200))
 
 
-def test_limits_only_fall_while_armed():
+def test_nothing_exceeds_the_limits_of_the_arming():
     bench = Bench()
     bench.settings.tolerance_us, bench.settings.current_ma = 400, 31
-    bench.gate.lower(bench.settings)
+    bench.gate.follow(bench.settings)
     assert (bench.tick(400), bench.bridge.current_ma) == (200, 30)
-    bench.gate.lower(fitting(tolerance_us=120, current_ma=1))
+    bench.gate.follow(fitting(tolerance_us=120, current_ma=1))
     assert [bench.tick(400, after_us=50000) for _ in range(4)] == [0, 0, 0, 120]
     assert bench.bridge.current_ma == 1
-    bench.gate.lower(fitting(current_ma=0))
+    bench.gate.follow(fitting(tolerance_us=400, current_ma=50))
+    assert [bench.tick(400, after_us=50000) for _ in range(4)] == [0, 0, 0, 200]
+    assert (bench.bridge.current_ma, bench.gate.fault) == (30, "")
+    bench.gate.follow(fitting(current_ma=0))
     assert (bench.gate.armed, bench.bridge.current_ma) == (False, None)
 
 
@@ -146,22 +148,22 @@ def test_a_stage_that_ignores_a_lowered_current_is_a_fault():
     bench = Bench()
     bench.tick()
     bench.bridge.reading = (30000, 15000)
-    bench.gate.lower(fitting(current_ma=10))
-    assert (bench.run(20), bench.gate.fault) == ([4], faults.WRONG_CURRENT)
+    bench.gate.follow(fitting(current_ma=10))
+    assert (bench.run(20), bench.gate.fault) == ([4], "wrong_current")
 
 
 def test_lowering_does_not_shorten_the_warm_up_and_only_a_new_current_delays_a_pulse():
     bench = Bench(warm=False)
-    bench.gate.lower(fitting(current_ma=20))
+    bench.gate.follow(fitting(current_ma=20))
     assert bench.run(14) == [10]
-    bench.gate.lower(fitting(current_ma=20))
+    bench.gate.follow(fitting(current_ma=20))
     assert bench.run(2) == [1]
 
 
 def test_lowering_does_not_wake_a_disarmed_stage():
     bench = Bench()
     bench.gate.disarm()
-    bench.gate.lower(fitting(current_ma=10))
+    bench.gate.follow(fitting(current_ma=10))
     assert bench.bridge.current_ma is None
 
 
@@ -300,15 +302,17 @@ def test_a_stall_counts_towards_the_burst():
 @pytest.mark.parametrize(
     ("current_ua", "voltage_mv", "fault", "pulses"),
     [
-        (39500, 15000, 0, 6),
-        (39501, 15000, faults.WRONG_CURRENT, 1),
-        (20500, 15000, 0, 6),
-        (20499, 15000, faults.WRONG_CURRENT, 2),
-        (30000, 74999, 0, 6),
-        (30000, 75000, faults.ELECTRODE_OPEN, 2),
-        (600, 88000, faults.ELECTRODE_OPEN, 2),
-        (30000, 3000, 0, 6),
-        (30000, 2999, faults.ELECTRODE_SHORT, 2),
+        (39500, 15000, "", 6),
+        (39501, 15000, "wrong_current", 1),
+        (20500, 15000, "", 6),
+        (20499, 15000, "wrong_current", 2),
+        (30000, 88000, "", 6),
+        (22500, 75000, "", 6),
+        (22499, 75000, "electrode_open", 2),
+        (22499, 74999, "", 6),
+        (600, 88000, "electrode_open", 2),
+        (30000, 3000, "", 6),
+        (30000, 2999, "electrode_short", 2),
     ],
 )
 def test_read_back(current_ua, voltage_mv, fault, pulses):
@@ -319,13 +323,38 @@ def test_read_back(current_ua, voltage_mv, fault, pulses):
     assert bench.bridge.current_ma == (None if fault else 30)
 
 
+@pytest.mark.parametrize(("current_ua", "fault"), [(499, "wrong_current"), (500, "")])
+def test_a_dead_stage_is_noticed_at_a_low_current_too(current_ua, fault):
+    bench = Bench(current_ma=2)
+    bench.bridge.reading = (current_ua, 1000)
+    bench.run(30)
+    assert bench.gate.fault == fault
+
+
+def test_the_load_voltage_is_that_of_the_last_pulse_if_it_was_sound():
+    bench = Bench()
+    seen = [bench.gate.load_mv]
+    for reading in ((30000, 41000), (0, 88000), (30000, 42000), (60000, 43000)):
+        bench.bridge.reading = reading
+        bench.run(5)
+        seen.append(bench.gate.load_mv)
+    assert seen == [0, 41000, 0, 42000, 0]
+
+
+def test_a_pulse_is_judged_by_the_current_that_it_was_given_at():
+    bench = Bench()
+    bench.tick()
+    bench.gate.follow(fitting(current_ma=10))
+    assert (bench.run(12), bench.gate.fault) == ([4, 9], "")
+
+
 def test_a_fault_found_on_the_tick_of_the_next_pulse_stops_that_pulse():
     bench = Bench()
     bench.bridge.reading = (60000, 30000)
     assert [bench.tick(), bench.tick(after_us=50000)] == [150, 0]
 
 
-@pytest.mark.parametrize(("after_us", "fault"), [(999, 0), (1000, faults.WRONG_CURRENT)])
+@pytest.mark.parametrize(("after_us", "fault"), [(999, ""), (1000, "wrong_current")])
 def test_read_back_waits_for_the_pulse_to_end(after_us, fault):
     bench = Bench()
     bench.bridge.reading = (60000, 30000)
@@ -340,7 +369,7 @@ def test_too_much_current_is_named_whatever_else_is_wrong():
     bench.run(5)
     bench.bridge.reading = (60000, 88000)
     bench.run(5)
-    assert bench.gate.fault == faults.WRONG_CURRENT
+    assert bench.gate.fault == "wrong_current"
 
 
 def test_single_bad_pulses_are_forgiven():
@@ -357,5 +386,5 @@ def test_rearming_forgets_the_fault():
     bench.bridge.reading = (0, 88000)
     bench.run(30)
     bench.gate.arm(bench.settings, WALK)
-    assert bench.gate.fault == 0
+    assert bench.gate.fault == ""
     assert bench.run(30) == [10, 15]

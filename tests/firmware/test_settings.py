@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fes.errors import Damaged, Refused
-from fes.settings import Settings, from_text, to_text
 from fes.store.parameters import DEFAULT, HIGH, LOW, NAME, TABLE
+from fes.store.settings import Settings, from_text, to_text
 
 FITTED = {"current_ma": "30", "threshold_us": "80", "tolerance_us": "200"}
 

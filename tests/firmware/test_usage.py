@@ -3,7 +3,6 @@ import pytest
 from fes.errors import Refused
 from fes.store.memory import Memory
 from fes.store.usage import COLUMNS, Usage
-from fes.unit import faults
 
 
 class Store(dict):
@@ -11,17 +10,18 @@ class Store(dict):
     load, save = dict.get, dict.__setitem__
 
 
-def walk(usage, fault=0):
+def walk(usage, fault=""):
     usage.begin("walking", 1000)
     usage.steps = 7
     for _ in range(3):
         usage.count_pulse(30 * 150)
     usage.end(7000, fault)
+    usage.write(7000)
 
 
 def test_a_row_has_the_spell():
     usage = Usage(Memory(Store()))
-    walk(usage, faults.ELECTRODE_OPEN)
+    walk(usage, "electrode_open")
     assert [dict(zip(COLUMNS, row, strict=True)) for row in usage.sessions] == [
         dict(
             session=1,

@@ -93,12 +93,12 @@ def test_a_recording_that_cannot_be_calibrated_gives_no_pulses_and_says_so(tmp_p
 
 def test_a_frozen_sensor_is_reported_and_the_replay_goes_on_after_it(tmp_path):
     table = simulated(30)
-    table[2100:2130, 1:7] = table[2100, 1:7]
+    table[2100:2200, 1:7] = table[2100, 1:7]
     rows, warnings = run(save(tmp_path, table), mode="open")
     assert [row.time_s for row in rows] == pytest.approx(table[:, 0])
     assert len(warnings) == 1
     assert warnings[0].startswith("fault at 21.0")
-    assert not any(row.pulse_us for row in rows[2110:2130])
+    assert not any(row.pulse_us for row in rows[2160:2200])
     assert rows[2120].fault == "shank_imu"
     assert any(row.pulse_us for row in rows[2600:])
 

@@ -32,12 +32,16 @@ def on_idle():
     if unit is None or (result["ticks"] and result["ticks"][-1][0] == unit.ticks):
         return
     if not result["ticks"]:
+        if job.get("break_pulses"):
+            board.on_train = lambda: 1 // 0
         for arrival_us, sender, data in job["frames"]:
             board.radio.receive(arrival_us, unhexlify(sender), unhexlify(data))
     if not started and board.now_us + 10_000 > job["origin_us"]:
         started.append(True)
         motion.start(job["origin_us"], board)
-    result["ticks"].append([unit.ticks, unit.state, unit.event, unit.pitch_cdeg, unit.emg, unit.pulse_us])
+    result["ticks"].append(
+        [unit.ticks, unit.state, unit.event, unit.pitch_cdeg, unit.activation(), unit.pulse_us]
+    )
     board.usb.send(job["typed"].get(str(unit.ticks), "").encode())
     if unit.ticks >= job["ticks"]:
         result["kernel"] = unit.network.kernel if unit.role == "shank" else None

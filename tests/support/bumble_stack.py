@@ -29,11 +29,14 @@ class _FirmwareKeys(KeyStore):
 
     async def update(self, name, keys):
         self._fire(
-            bluetooth.SET_SECRET, bluetooth.OUR_KEY, name.encode(), json.dumps(keys.to_dict()).encode()
+            bluetooth.SET_SECRET,
+            bluetooth.OUR_KEY,
+            bytes(hci.Address(name)),
+            json.dumps(keys.to_dict()).encode(),
         )
 
     async def get(self, name):
-        value = self._fire(bluetooth.GET_SECRET, bluetooth.OUR_KEY, 0, name.encode())
+        value = self._fire(bluetooth.GET_SECRET, bluetooth.OUR_KEY, 0, bytes(hci.Address(name)))
         return value and PairingKeys.from_dict(json.loads(value))
 
 
@@ -88,7 +91,7 @@ class BumbleStack(bluetooth.Bluetooth):
             "connection_att_mtu_update",
             lambda: self.fire(bluetooth.MTU_EXCHANGED, handle, connection.att_mtu),
         )
-        self.fire(bluetooth.CONNECT, handle, 0, bytes(connection.peer_address))
+        self.fire(bluetooth.CONNECT, handle, 0, bytes(connection.peer_address)[::-1])
 
     def gatts_register_services(self, services):
         all_handles = super().gatts_register_services(services)

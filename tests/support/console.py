@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 from fes.store import record
 from toeup.shim import provision
-from toeup.shim.bluetooth import Bluetooth, Phone
+from toeup.shim.bluetooth import KEYS_US, Bluetooth, Phone
 from toeup.shim.rig import Rig
 from toeup.sim.resting import stand
 from toeup.sim.walking import walk
@@ -30,7 +30,7 @@ class Bench(Rig):
 
     def __init__(self, body=None, setup="one_board", radio=Bluetooth, **options):
         def make_radio(board):
-            self.radio = radio()
+            self.radio = radio(board)
             return self.radio
 
         options.setdefault("calibration", _calibration())
@@ -59,7 +59,7 @@ class Bench(Rig):
     def connect(self, phone, mtu=23):
         self.run(0.03)
         phone.connect(self.radio, mtu)
-        self.run(0.1)
+        self.run(0.1 if phone.bond else 0.1 + KEYS_US / 1e6)
         return phone
 
     def pair(self, address=b"phone1", mtu=23):

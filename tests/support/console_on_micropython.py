@@ -4,17 +4,33 @@ import gc
 import json
 import sys
 
-from fes.console import Console
-from fes.settings import Settings
-from toeup.shim.bluetooth import Bluetooth, Phone
+
+class Chip:
+    HEAP_DATA = 0
+
+    def idf_heap_info(self, kind):
+        return [(0, 100000)]
+
+
+sys.modules["esp32"] = Chip()
+
+from fes.console import Console  # noqa: E402
+from fes.settings import Settings  # noqa: E402
+from toeup.shim.bluetooth import Bluetooth, Phone  # noqa: E402
 
 
 class Unit:
     role, state, armed, pairing_ticks, stops = "shank", "paused", False, 100, 0
+    ticks = walks = 0
     settings = Settings()
 
     def change(self, name, text, clinician):
         self.settings.change(name, text, clinician)
+
+    def flush(self):
+        pass
+
+    pay_all = flush
 
     def stop(self):
         self.stops += 1
@@ -36,6 +52,7 @@ def poll(console):
 
 
 unit, store, phone = Unit(), Store(), Phone(7)
+unit.keeper = unit
 for _ in ("pair", "reboot and use the bond"):
     radio = sys.modules["bluetooth"] = Bluetooth()
     console = Console(unit, store, {"name": "toeup-01", "passkey": 7, "pin": "2468"})

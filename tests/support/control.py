@@ -52,11 +52,11 @@ class Bench:
             lift=False, moved=False, irregular=False, swing_ticks=60, tilt_cdeg=0, rate_dps16=0
         )
         steps.update = lambda *_: self._event
-        network = mock.NonCallableMock(update=lambda _: self.emg)
+        network = mock.NonCallableMock(level=lambda: self.emg)
         with mock.patch.object(controller, "StepDetector", return_value=steps):
             mounting = Mounting([], [], [], [], [6000, 60, 140])
             self.controller = controller.Controller(self.settings, network, mounting, learned)
-        self.controller.start()
+        self.controller.running = True
         self.delivering = True
         self.pitch_deg = self._ankle_deg = 0.0
         self._on_the_way = deque([0] * 4)
@@ -72,7 +72,7 @@ class Bench:
             self._held_us = width_us * self.delivering
             if self._held_us:
                 self._wait = 5
-                self.controller.delivered(width_us)
+                self.controller.pulses += 1
         self._on_the_way.append(max(0, self._held_us - 80) / 120)
         drive = self._on_the_way.popleft()
         self._ankle_deg += (self.hanging_deg + self.gain_deg * drive - self._ankle_deg) / 8

@@ -19,7 +19,8 @@ class Console:
 
     def __init__(self, unit: "Any", store: "Any", identity: "dict[str, Any]") -> None:
         self.unit = unit
-        self.sessions = [Session(self, Usb(unit))]
+        self._usb = Usb(unit)
+        self.sessions = [Session(self, self._usb)]
         self.ble = None
         # Without a passkey of its own a unit offers no BLE at all.
         if unit.role == "shank" and identity.get("passkey") is not None:
@@ -29,12 +30,18 @@ class Console:
             except (ImportError, OSError):
                 pass  # Walking and USB do not depend on it; `status` says that BLE is off.
         self._pin = identity.get("pin")
-        self._armed = False
+        self._armed = self._idle = False
         self._pin_wait = 0
         self._pin_penalty_s = 1
 
     def poll(self) -> bool:
         """Do one small piece of work. True if there was any, and so garbage to collect."""
+        if self._idle and self._armed is self.unit.armed and (not self.ble or self.ble.quiet):
+            if not self._usb.has_input():
+                return False
+        return self._serve()
+
+    def _serve(self) -> bool:
         if self._pin_wait:
             self._pin_wait -= 1
         if self._armed and not self.unit.armed:  # stopped by the button or a fault
@@ -45,6 +52,7 @@ class Console:
         if busy:
             # Taking turns to go first keeps one client from starving the other.
             self.sessions.reverse()
+        self._idle = not (busy or self._pin_wait) and self._armed is self.unit.armed
         self._armed = self.unit.armed
         return busy
 

@@ -1,135 +1,116 @@
 """The commands: their table, the reading of a line, and what each one does."""
 
-from fes import settings
+from fes.compat import const, words
 from fes.errors import Refused
-from fes.store import usage
+from fes.store import settings, usage
 from fes.store.parameters import HELP, NAME, SWITCH, TABLE, UNIT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Iterator
-
-# Help, the count of arguments, the role and the manual all come from here. One string takes least memory.
-COMMANDS = """
-help - this list
-status - state and faults
-stop - stop at once
-start - start walking
-calibrate - stand, then walk
-burst [US] [MA] - test burst
-exercise - seated exercise
-get [NAME] - values
-range [NAME] - allowed values
-set NAME VALUE - change a value
-mode [MODE] - show or set the mode
-save - keep the changes
-stage NAME VALUE - hold for apply *
-apply COUNT - set and save all staged *
-revert - back to saved values *
-defaults - reset all values *
-selftest - check the hardware
-timing - tick times and heap
-log - usage log
-stream [on|off] - live pitch and width
-record [on|off] - raw sensor rows
-pin PIN - become the clinician
-forget - unpair all phones *
-"""
+    from typing import Any, Iterable, Iterator
 
 
-def _words(line: bytes) -> "list[str]":
-    line = line.replace(b"\xc2\xa0", b" ")  # the no-break space of phone keyboards
-    if max(line) > 126:
-        raise Refused("cut off, too long or not plain text; resend")
-    text = " ".join(line.decode().replace("=", " ").split()).rstrip(".")
-    return text.replace("test burst", "burst").replace("self-test", "selftest").split(" ")
+# Who may give a command, and when: bits of a row's role.
+ANYONE = const(0)
+CLINICIAN = const(1)
+SHANK = const(2)  # a foot unit has no such thing
+PAUSED = const(4)
+STARTS = const(8)  # so a stop or a delay cancels it
+
+_LOG_PAGE_ROWS = const(10)
+_NEEDS_ROLE = "this needs the clinician's role; use USB or the PIN"
 
 
-def run(session: "Any", line: bytes, outdated: bool) -> "Iterator[str]":
-    """Carry out one line and yield its reply, or raise Refused having changed nothing."""
-    arguments = _words(line)
-    verb = arguments.pop(0)
-    at = COMMANDS.find("\n%s " % verb) + 1
-    if not at:
-        raise Refused("unknown command; 'help' lists them")
-    entry = COMMANDS[at : COMMANDS.find("\n", at)]
-    form = entry.split(" - ")[0]
-    if not 0 <= form.count(" ") - len(arguments) <= form.count("["):
-        raise Refused("usage: " + form)
-    if not session.clinician and (entry[-1] == "*" or (verb == "burst" and len(arguments) == 2)):
-        raise Refused("this needs the clinician's role; use USB or the PIN")
-    console = session.console
-    unit = console.unit
-    if unit.armed and verb in ("apply", "forget"):
-        raise Refused("this needs a paused unit; 'stop' first")
-    if outdated and verb in ("start", "burst", "exercise"):
-        raise Refused("cancelled by a stop or delay; resend")
-    if verb == "mode":
-        verb = "set" if arguments else "get"
-        arguments.insert(0, "mode")
-    if unit.role == "foot" and verb in ("get", "range", "stage", "apply", "log", "forget"):
-        raise Refused("this is a foot unit; ask its shank unit")
-
-    if verb == "help":
-        yield from COMMANDS.strip().split("\n")
-        yield "* clinician only"
-    elif verb in ("status", "timing"):
-        pairs = getattr(unit, verb)()
-        if verb == "status":
-            access = "clinician" if session.clinician else "wearer"
-            pairs += [("access", access), ("tick", unit.ticks), ("ble", SWITCH[bool(console.ble)])]
-        for pair in pairs:
-            yield "%s=%s" % pair
-    elif verb == "selftest":
-        failed = []
-        for name, passed, detail in unit.selftest():
-            yield "%s=%s %s" % (name, "pass" if passed else "FAIL", detail)
-            if not passed:
-                failed.append(name)
-        if failed:
-            raise Refused("failed: " + ", ".join(failed))
-    elif verb == "log":
-        for row in [usage.COLUMNS] + unit.usage.sessions:
-            yield ",".join(map(str, row))
-    elif verb in ("get", "range", "set"):
-        if verb == "set":
-            unit.change(arguments[0], arguments[1], session.clinician)
-        for row in [settings.find(arguments[0])] if arguments else TABLE:
-            yield row[NAME] + "=" + (_range(unit, row) if verb == "range" else unit.settings.text(row[NAME]))
-    elif verb == "stage":
-        session.staged[settings.find(arguments[0])[NAME]] = arguments[1]
-    elif verb == "apply":
-        _apply(unit, session, arguments[0])
-    elif verb == "burst":
-        if not all(map(str.isdigit, arguments)):
-            raise Refused("usage: " + form)
-        unit.test_burst(*map(int, arguments))
-        session.testing = True
-    elif verb in ("stream", "record"):
-        if arguments not in ([], ["on"], ["off"]):
-            raise Refused("usage: " + form)
-        session.follow("" if "off" in arguments else verb)
-    elif verb == "pin":
-        if not session.clinician:
-            console.check_pin(arguments[0])
-        session.clinician = True
-    elif verb == "forget":
-        if console.ble:
-            console.ble.forget(session.link is not console.ble)
-    else:  # stop, start, calibrate, exercise, save, revert, defaults
-        getattr(unit, verb)()
+def _help(session: "Any") -> "Iterable[str]":
+    for form, role, _, meaning in COMMANDS:
+        yield "%s - %s%s" % (form, words(meaning), " *" if role & CLINICIAN else "")
+    yield "* clinician only"
 
 
-def _range(unit: "Any", row: "tuple[Any, ...]") -> str:
-    if isinstance(row[UNIT], tuple):
-        allowed = "|".join(row[UNIT])
-    else:
-        low, high = unit.settings.limits(row)
-        allowed = "%s..%s %s" % (settings.to_text(row, low), settings.to_text(row, high), row[UNIT])
-    return allowed.rstrip() + ": " + row[HELP]
+def _pairs(pairs: list) -> "Iterable[str]":
+    return ("%s=%s" % pair for pair in pairs)
 
 
-def _apply(unit: "Any", session: "Any", count: str) -> None:
+def _status(session: "Any") -> "Iterable[str]":
+    unit = session.unit
+    access = "clinician" if session.is_clinician(False) else "wearer"
+    return _pairs(
+        unit.status() + [("access", access), ("tick", unit.ticks), ("ble", SWITCH[bool(session.console.ble)])]
+    )
+
+
+def _stop(session: "Any") -> None:
+    session.unit.stop()
+    try:
+        session.unit.flush()
+    except Refused as error:
+        raise Refused("stopped, but %s" % error)
+
+
+def _burst(session: "Any", *numbers: str) -> None:
+    if len(numbers) == 2 and not session.is_clinician(True):
+        raise Refused(_NEEDS_ROLE)
+    if not all(map(str.isdigit, numbers)):
+        raise Refused("usage: burst [US] [MA]")
+    session.unit.test_burst(*map(int, numbers))
+    session.testing = True
+
+
+def _rows(name: str) -> "Any":
+    return [settings.find(name)] if name else TABLE
+
+
+def _values(values: settings.Settings, name: str) -> "Iterable[str]":
+    return (row[NAME] + "=" + values.text(row[NAME]) for row in _rows(name))
+
+
+def _get(session: "Any", name: str = "") -> "Iterable[str]":
+    return _values(session.unit.settings, name)
+
+
+def _prescribed(session: "Any", name: str = "") -> "Iterable[str]":
+    return _values(session.unit.prescription.prescribed(), name)
+
+
+def _range(session: "Any", name: str = "") -> "Iterable[str]":
+    for row in _rows(name):
+        if isinstance(row[UNIT], tuple):
+            allowed = "|".join(row[UNIT])
+        else:
+            low, high = session.unit.settings.limits(row)
+            allowed = "%s..%s %s" % (settings.to_text(row, low), settings.to_text(row, high), row[UNIT])
+        yield "%s=%s: %s" % (row[NAME], allowed.rstrip(), words(row[HELP]))
+
+
+def _set(session: "Any", name: str, text: str) -> "Iterable[str]":
+    unit = session.unit
+    unit.change(name, text, session.is_clinician(True))
+    if not unit.armed:
+        unit.keeper.pay_all()
+    return _get(session, name)
+
+
+def _mode(session: "Any", mode: str = "") -> "Iterable[str]":
+    return _set(session, "mode", mode) if mode else _get(session, "mode")
+
+
+def _save(session: "Any") -> "Iterable[str]":
+    unit = session.unit
+    if session.is_clinician(True):
+        unit.save()
+    elif unit.prescription.unsaved:
+        yield "not_saved=the clinician's changes, which need the PIN"
+    unit.flush()
+    for name in unit.prescription.lowered():
+        yield "prescribed_%s=%s" % (name, unit.prescription.prescribed().text(name))
+
+
+def _stage(session: "Any", name: str, text: str) -> None:
+    session.staged[settings.find(name)[NAME]] = text
+
+
+def _apply(session: "Any", count: str) -> None:
+    unit = session.unit
     staged, session.staged = session.staged, {}
     if count != str(len(staged)):  # One went missing, or is left from an earlier try.
         raise Refused("%d were staged; stage all again" % len(staged))
@@ -147,5 +128,111 @@ def _apply(unit: "Any", session: "Any", count: str) -> None:
     try:
         unit.save()
     except Refused:
+        unit.keeper.owed = 0  # what was staged for the wearer's own parameters goes too
         unit.revert()
         raise
+
+
+def _selftest(session: "Any") -> "Iterable[str]":
+    failed = []
+    for name, passed, detail in session.unit.selftest():
+        yield "%s=%s %s" % (name, "pass" if passed else "FAIL", detail)
+        if not passed:
+            failed.append(name)
+    if failed:
+        raise Refused("failed: " + ", ".join(failed))
+
+
+def _log(session: "Any") -> "Iterable[str]":
+    # A page at a time, since a slow link would keep the whole log in the heap for seconds.
+    rows = [usage.COLUMNS] + session.unit.usage.sessions[:_LOG_PAGE_ROWS]
+    while rows:
+        for row in rows:
+            yield ",".join(map(str, row))
+        last = rows[-1][0]
+        rows = [] if len(rows) < _LOG_PAGE_ROWS else session.unit.usage.sessions
+        rows = [row for row in rows if row[0] > last][:_LOG_PAGE_ROWS]
+
+
+def _crash(session: "Any") -> "Iterable[str]":
+    lines = session.unit.memory.load("crash", list) or ["none"]
+    return ["error=%s" % lines[0]] + ["at=%s" % place for place in lines[1:]]
+
+
+def _follow(session: "Any", feed: str, switch: str) -> None:
+    if switch not in SWITCH:
+        raise Refused("usage: %s [on|off]" % feed)
+    session.follow(feed if switch == "on" else "")
+
+
+def _forget(session: "Any") -> None:
+    ble = session.console.ble
+    if ble:
+        ble.forget(session.link is not ble)
+
+
+# Form, role, handler, help. The manual's table comes from here too.
+# fmt: off
+COMMANDS: "tuple[tuple, ...]" = (
+    ("help", ANYONE, _help, "this list"),
+    ("status", ANYONE, _status, "state and faults"),
+    ("stop", ANYONE, _stop, "stop at once"),
+    ("start", SHANK | STARTS, lambda session: session.unit.start(), "start walking"),
+    ("calibrate", ANYONE, lambda session: session.unit.calibrate(), "stand, then walk"),
+    ("burst [US] [MA]", SHANK | STARTS, _burst, "test burst"),
+    ("exercise", SHANK | STARTS, lambda session: session.unit.exercise(), "seated exercise"),
+    ("get [NAME]", SHANK, _get, "values"),
+    ("prescribed [NAME]", SHANK, _prescribed, "values before lowering"),
+    ("range [NAME]", SHANK, _range, "allowed values"),
+    ("set NAME VALUE", SHANK, _set, "change a value"),
+    ("mode [MODE]", SHANK, _mode, "show or set the mode"),
+    ("save", SHANK | PAUSED, _save, "keep the changes"),
+    ("stage NAME VALUE", CLINICIAN | SHANK, _stage, "hold for apply"),
+    ("apply COUNT", CLINICIAN | SHANK | PAUSED, _apply, "set and save all staged"),
+    ("revert", CLINICIAN | SHANK, lambda session: session.unit.revert(), "back to saved values"),
+    ("defaults", CLINICIAN | SHANK, lambda session: session.unit.defaults(), "reset all values"),
+    ("selftest", ANYONE, _selftest, "check the hardware"),
+    ("timing", ANYONE, lambda session: _pairs(session.unit.timing()), "tick times and heap"),
+    ("log", SHANK, _log, "usage log"),
+    ("crash", PAUSED, _crash, "where it last crashed"),
+    ("stream [on|off]", ANYONE, lambda session, on="on": _follow(session, "stream", on),
+     "live pitch and width"),
+    ("record [on|off]", ANYONE, lambda session, on="on": _follow(session, "record", on), "raw sensor rows"),
+    ("pin PIN", ANYONE, lambda session, pin: session.log_in(pin), "become the clinician"),
+    ("logout", ANYONE, lambda session: session.log_out(), "give up that role"),
+    ("forget", CLINICIAN | SHANK | PAUSED, _forget, "unpair all phones"),
+)
+# fmt: on
+
+
+def _split(line: bytes) -> "list[str]":
+    line = line.replace(b"\xc2\xa0", b" ")  # the no-break space of phone keyboards
+    if max(line) > 126:
+        raise Refused("cut off, too long or not plain text; resend")
+    text = " ".join(line.decode().replace("=", " ").split()).rstrip(".")
+    return text.replace("test burst", "burst").replace("self-test", "selftest").split(" ")
+
+
+def _command(verb: str) -> tuple:
+    for row in COMMANDS:
+        if row[0].startswith(verb) and row[0].split(" ")[0] == verb:
+            return row
+    raise Refused("unknown command; 'help' lists them")
+
+
+def run(session: "Any", line: bytes, outdated: bool) -> "Iterator[str]":
+    """Carry out one line and yield its reply, or raise Refused having changed nothing."""
+    arguments = _split(line)
+    verb = arguments.pop(0)
+    form, role, handler, _ = _command(verb)
+    if not 0 <= form.count(" ") - len(arguments) <= form.count("["):
+        raise Refused("usage: " + form)
+    if role & CLINICIAN and not session.is_clinician(True):
+        raise Refused(_NEEDS_ROLE)
+    if role & SHANK and session.unit.role != "shank":
+        raise Refused("this is a foot unit; ask its shank unit")
+    if role & PAUSED and session.unit.armed:
+        raise Refused("this needs a paused unit; 'stop' first")
+    if role & STARTS and outdated:
+        raise Refused("cancelled by a stop or delay; resend")
+    yield from handler(session, *arguments) or ()

@@ -12,6 +12,7 @@ _LINE_BYTES = const(64)
 _QUEUED_LINES = const(16)
 _OUTPUT_BYTES = const(240)
 _STREAM_EVERY = const(5)
+_ROLE_TICKS = const(30000)  # for which a PIN outlasts its last use
 
 # Two bytes with a meaning of their own, from the client or from its link's driver.
 # LOST stands where input went missing. No text holds it, so it spoils the line that it falls in.
@@ -25,24 +26,45 @@ class Session:
 
     def __init__(self, console: "Any", link: "Any") -> None:
         self.console = console
+        self.unit = console.unit
         self.link = link
         self.testing = False
         self.feed = ""
         self._reset()
 
     def _reset(self) -> None:
-        unit = self.console.unit
-        if self.testing and unit.state == "testing":
-            unit.stop()
+        if self.testing and self.unit.state == "testing":
+            self.unit.stop()
         if self.feed:
             self.follow("")
         self.testing = False
-        self.clinician = self.link.trusted
+        self._clinician = self.link.trusted
+        self._role_ticks = self._role_walks = 0
         self.staged: "dict[str, str]" = {}
         self._partial = self._tail = self._output = b""
         self._lines: "list[bytes | None]" = []
         self._reply: "Iterator[str] | None" = None
         self._outdated = self._silent = self._blocked = self._widest_us = self._row_tick = 0
+
+    def log_in(self, pin: str) -> None:
+        if not self.is_clinician(False):
+            self.console.check_pin(pin)
+        self._clinician = True
+        self._role_ticks, self._role_walks = self.unit.ticks, self.unit.walks
+
+    def log_out(self) -> None:
+        self._clinician = False
+        self.staged = {}
+
+    def is_clinician(self, using: bool) -> bool:
+        """A PIN lapses when a walk starts, and when unused: a page that only polls does not keep it."""
+        unit = self.unit
+        lapsed = unit.ticks - self._role_ticks > _ROLE_TICKS or unit.walks != self._role_walks
+        if lapsed and not self.link.trusted:
+            self.log_out()
+        if using:
+            self._role_ticks = unit.ticks
+        return self._clinician
 
     def outdate(self) -> None:
         """Bar every command received so far from starting stimulation."""
@@ -52,7 +74,7 @@ class Session:
         """Send rows of "stream" or "record" between replies, or none."""
         self.feed = feed
         self._foot_sample: "list[int]" = []
-        self.console.unit.want_raw = any([session.feed == "record" for session in self.console.sessions])
+        self.unit.want_raw = any([session.feed == "record" for session in self.console.sessions])
 
     def poll(self, may_answer: bool) -> bool:
         data = self.link.read()
@@ -67,11 +89,13 @@ class Session:
         if len(self._output) < _OUTPUT_BYTES:
             if may_answer:
                 self._answer()
-            if self.feed:
-                self._add_row()
+            if self.feed == "stream":
+                self._add_stream_row()
+            elif self.feed:
+                self._add_record_row()
         if self._output:
             taken = self.link.write(self._output)
-            self._output = self._output[taken:]
+            self._output = self._output[taken:] if taken < len(self._output) else b""
             self._blocked = 0 if taken else self._blocked + 1
             if self._blocked > self.link.patience:
                 self.outdate()  # A `start` must not fire whenever the client happens to read again.
@@ -79,7 +103,7 @@ class Session:
 
     def _receive(self, data: bytes) -> None:
         data = data.lower()
-        self._silent = self.console.unit.idle_ticks = 0
+        self._silent = self.unit.idle_ticks = 0
         # Looked for in the raw bytes, so that no full queue, spoilt line or missing line end hides it.
         recent = self._tail + data
         if b"stop" in recent:
@@ -137,21 +161,26 @@ class Session:
             text, self._reply = "error: %s" % error, None
         self._output += text.encode() + b"\n"
 
-    def _add_row(self) -> None:
-        unit = self.console.unit
-        tick = unit.ticks
-        if self.feed == "record":
-            values = unit.sample
-            foot = unit.foot
-            # A sensor's noise makes every sample differ from the last, so an equal one is not new.
-            if unit.role == "shank" and foot and foot.sample != self._foot_sample:
-                if self._foot_sample:
-                    values = values + foot.sample
-                self._foot_sample = foot.sample[:]
-        else:
-            self._widest_us = max(self._widest_us, unit.pulse_us)
-            if 0 <= tick - self._row_tick < _STREAM_EVERY:
-                return
-            values = [unit.pitch_cdeg, unit.emg, self._widest_us]
-            self._row_tick, self._widest_us = tick, 0
-        self._output += (("@%d" + ",%d" * len(values) + "\n") % tuple([tick] + values)).encode()
+    def _add_stream_row(self) -> None:
+        # Made with as little garbage as can be, since none is collected in a swing.
+        unit = self.unit
+        self._widest_us = max(self._widest_us, unit.pulse_us)
+        if not 0 <= unit.ticks - self._row_tick < _STREAM_EVERY:
+            self._output += b"@%d,%d,%d,%d\n" % (
+                unit.ticks,
+                unit.pitch_cdeg,
+                unit.activation(),
+                self._widest_us,
+            )
+            self._row_tick, self._widest_us = unit.ticks, 0
+
+    def _add_record_row(self) -> None:
+        unit = self.unit
+        values = unit.sample
+        foot = unit.foot
+        # A sensor's noise makes every sample differ from the last, so an equal one is not new.
+        if unit.role == "shank" and foot and foot.sample != self._foot_sample:
+            if self._foot_sample:
+                values = values + foot.sample
+            self._foot_sample = foot.sample[:]
+        self._output += (b"@%d" + b",%d" * len(values) + b"\n") % tuple([unit.ticks] + values)

@@ -8,14 +8,16 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from fes.control.controller import Controller
+    from fes.control.inputs import Inputs
 
 _RESTED_TICKS = const(250)
+_NETWORK_TICKS = const(5)  # 20 Hz, as in the paper, and in step with a burst's pulses
 _RISE_TICKS = const(28)  # until then the ankle is still coming up from push-off
 _FEEDBACK_PHASE = const(3)
 _PEAK_PHASE = const(5)  # pulses from here on set the peak
 _LATE_TICKS = const(5)  # the foot's peak may reach us this long after heel strike
 _MISSED_TICKS = const(2)  # two units' clocks slip; more is a gap
+_SHORT_STRIDES = const(5)
 _SWINGING_DPS16 = const(320)
 _LEAST_AHEAD = const(18)  # the forecast holds while this many 256ths of the sweep are left
 _MOST_AHEAD = const(128)
@@ -27,7 +29,7 @@ _KD = const(16)
 _KF = const(14)  # on the forecast, which has only a pulse or two left to act
 
 
-def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator[int, int | None, None]":
+def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int, int | None, None]":
     """Is sent the toe pitch on each tick, or None, and yields the command from 0 to 1024."""
     # A generator, because MicroPython reads locals several times faster than attributes.
     settings = unit.settings
@@ -38,6 +40,7 @@ def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator
     learner = learning.study(errors)
     next(learner)
     idle = _RESTED_TICKS
+    emg = 0
     while True:
         pitch = yield 0
         if not steps.lift:
@@ -48,13 +51,12 @@ def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator
         swing_ticks = forward_ticks = steps.swing_ticks
         known = learning.strides
         landing = learning.landing_cdeg
-        aim = settings.target_pitch_deg * 10 - landing  # the ankle angle that lands the toe on target
+        aim = unit.aim_cdeg - landing  # the ankle angle that lands the toe on target
         span = max(learning.span_cdeg, SPAN_CDEG)
         gain = (learning.effort << 6) // span
         most = span * 3 >> 2  # unbounded, feedback could undo whatever the memory learned
         base = learning.level
         rear = front = steps.tilt_cdeg
-        peak = -9000
         unit.pulses = pulses = ticks = phase = missed = effort = efforts = feedback = integral = 0
         slow_error = slow_rate = foreseen = forecasts = forecast_sum = feedback_sum = feedbacks = 0
         while steps.lift:
@@ -74,8 +76,6 @@ def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator
                 if missed > _MISSED_TICKS and ticks > _RISE_TICKS and phase >= _PEAK_PHASE:
                     feedback = learning.feedback  # the memory was learned with it, so stand in for it
             else:
-                if pitch > peak:
-                    peak = pitch
                 errors[phase] = error = aim - (pitch - tilt)
                 if ticks > _RISE_TICKS and phase >= _FEEDBACK_PHASE:
                     if unit.pulses != pulses:
@@ -99,7 +99,8 @@ def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator
                     feedback = _KP * error + (_KI * integral >> 4) + _KD * (error - slow_error)
                     feedback = clip(feedback - _KF * foreseen >> 4, -most >> 1, most) * gain >> 6
                 slow_error += (error - slow_error) // 3
-            emg = unit.emg
+            if ticks % _NETWORK_TICKS == 1:
+                emg = unit.network.level()
             level = (emg * 3 >> 3) + base + shape[phase] + feedback
             # Whatever the foot sensor says, the toe must first clear the floor.
             least = emg * (PHASES - 1 - phase) >> 4
@@ -115,13 +116,11 @@ def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator
         for _ in range(_LATE_TICKS):
             if pitch is None:
                 missed += 1
-            elif pitch > peak:
-                peak = pitch
             pitch = yield level
         # A step from rest is unlike the others, but better than knowing nothing.
         usual = phase >= _PEAK_PHASE and not steps.irregular and (idle < _RESTED_TICKS or not known)
         if usual and served and unit.running and missed <= _MISSED_TICKS:
-            report[0] = error = aim - (peak - front)
+            report[0] = error = aim - (unit.peak_cdeg - front)
             # A first step is short, and a quarter of what it lacks is lacking at the front.
             report[1] = front - landing + (0 if known else (sweep_cdeg - front + rear) // 4)
             report[2] = forecast_sum // (forecasts or 1)
@@ -131,4 +130,5 @@ def steer(unit: "Controller", learning: Learning, sweep_cdeg: int) -> "Generator
             for unreached in range(phase + 1, PHASES):
                 errors[unreached] = error
             learner.send(report)
+            unit.unreachable = learning.short >= _SHORT_STRIDES
         idle = 0

@@ -1,8 +1,12 @@
 """From one tick's sensor readings to the pulse width wanted, in any of the four modes."""
 
 from fes.compat import const
-from fes.gait.events import HEEL_STRIKE
-from fes.gait.pitch import MOVED, VALID
+from fes.control.adaptive import steer
+from fes.control.inputs import NO_PEAK, Inputs
+from fes.control.learning import Learning, is_raised
+from fes.control.paper import follow
+from fes.gait.events import HEEL_STRIKE, SWING_START
+from fes.gait.pitch import CARRIED, MOVED, VALID
 from fes.gait.steps import StepDetector
 from fes.store.parameters import MODES
 
@@ -12,118 +16,155 @@ if TYPE_CHECKING:
 
     from fes.control.network import Network
     from fes.gait.mounting import Mounting
-    from fes.settings import Settings
+    from fes.store.settings import Settings
 
-_NO_PEAK = const(-9000)
-_SHORT_STRIDES = const(5)
+_LONG_REST_TICKS = const(1000)
+_PUSHING_OFF_DPS16 = const(-20 * 16)
+_FORWARD_DPS16 = const(10 * 16)
+_LONGEST_GAP_TICKS = const(20)
+_CALM_TICKS = const(15)
 _FITTING = ("mode", "current_ma", "frequency_hz", "threshold_us", "tolerance_us", "target_pitch_deg")
 
 
-class Controller:
-    """Call `tick` on every tick, paused too, and `configure` after any change of settings.
+class Controller(Inputs):
+    """Call `tick` or `coast` on every tick, paused too, and `configure` after any change of settings.
 
-    A mode's law is a generator that reads this object's public attributes.
+    `rest_ticks` is 0 during a step and its burst, and counts up after them.
     """
 
     def __init__(
         self, settings: "Settings", network: "Network", mounting: "Mounting", learned: "dict | None" = None
     ) -> None:
-        self.settings = settings
-        self.steps = StepDetector(mounting)
-        self.event = self.emg = self.rate_dps16 = self.peak_pitch_cdeg = self.pulses = 0
-        self.moved = self.running = False
-        self._network = network
+        super().__init__(settings, StepDetector(mounting), network)
+        self.peak_pitch_cdeg = 0
+        self.rest_ticks = _LONG_REST_TICKS
         self._sweep_cdeg = mounting.swing[0]
-        self._learned = learned or {}
+        self._learned = self._fullest = learned or {}
         self._learning: "Any" = None
         self._fitting: list = []
-        self._burst_ticks = self._tail_ticks = self._level = 0
-        self._peak_cdeg = _NO_PEAK
+        self._burst_ticks = self._tail_ticks = self._level = self._coast_ticks = self._brisk_ticks = 0
+        self._blind_ticks = 0
         self.configure()
 
     def configure(self) -> None:
         settings = self.settings
         self._span_us = settings.ceiling_us() - settings.threshold_us
+        self.aim_cdeg = settings.aim_cdeg()
         self._tail_ticks = min(self._tail_ticks, settings.extension_ms // 10)
         self._trusted = VALID if settings.foot_sensor else -1
         fitting = [getattr(settings, name) for name in _FITTING]
         if fitting == self._fitting:
             return
         self._fitting = fitting
+        # A wearer who lowers a limit and goes back up gets back what was learned before.
         self._learned = self.learned()
+        if is_raised(fitting[1:], self._learned):
+            self._learned = self._fullest
+        elif not is_raised(self._fullest.get("fitting", ()), self._learned):
+            self._fullest = self._learned
         self._learning = None
+        self.unreachable = False
         self._law: "Any" = None
         mode = MODES[settings.mode]
         self.continuous = mode in ("open", "paper")
-        # Imported here so that only the law in use takes up heap.
         if self.continuous:
-            from fes.control.paper import follow
-
             self._law = follow(self, mode == "paper")
         elif mode == "adaptive":
-            from fes.control.adaptive import steer
-            from fes.control.learning import Learning
-
             self._learning = Learning(fitting[1:], self._sweep_cdeg, self._learned)
             self._law = steer(self, self._learning, self._sweep_cdeg)
         if self._law:
             next(self._law)
 
-    def start(self) -> None:
-        self.running = True
-
-    def pause(self) -> None:
-        self.running = False
-
-    def delivered(self, width_us: int) -> None:
-        """A pulse began on this tick. A swing that the gate left short of pulses teaches nothing."""
-        self.pulses += 1
-
     def learned(self) -> dict:
         """What `adaptive` has learned, for storage. The other modes pass it on untouched."""
         return self._learning.to_dict() if self._learning else self._learned
 
-    @property
-    def unreachable(self) -> bool:
-        return self._learning is not None and self._learning.short >= _SHORT_STRIDES
+    def may_swing(self) -> bool:
+        """False only just after a step, or while the shank is calm: the detector can be late, or miss one."""
+        return not 0 < self.rest_ticks <= _CALM_TICKS and self.rest_ticks - self._brisk_ticks < _CALM_TICKS
+
+    def recover(self, pitch_cdeg: int, flags: int) -> None:
+        """Take a measured pitch that has come too late to steer by."""
+        if flags & (VALID | MOVED) == self._trusted and pitch_cdeg > self.peak_cdeg:
+            self.peak_cdeg = pitch_cdeg
 
     def tick(self, sample: "list[int]", pitch_cdeg: int, flags: int) -> int:
         """The pulse width wanted now, in microseconds; 0 for none."""
         # Few locals: MicroPython would take a larger call frame from the heap.
         if flags & (VALID | MOVED) != self._trusted:
             flags = 0
-        elif pitch_cdeg > self._peak_cdeg:
-            self._peak_cdeg = pitch_cdeg
         steps = self.steps
+        if self._blind_ticks:
+            self._cross_gap(sample)
         self.event = steps.update(sample, pitch_cdeg, flags)
-        self.moved = steps.moved
         self.rate_dps16 = steps.rate_dps16
-        self.emg = self._network.update(steps.rate_dps16)
+        self.network.feed(steps.rate_dps16)
+        if self.event == SWING_START:
+            self.peak_cdeg = NO_PEAK
+        if flags and pitch_cdeg > self.peak_cdeg and not flags & CARRIED:
+            self.peak_cdeg = pitch_cdeg
         if self._law:
             level = self._law.send(pitch_cdeg if flags else None)
         else:
             level = self.settings.trapezoid_pct * 1024 // 100
         if self.event == HEEL_STRIKE:
-            self.peak_pitch_cdeg = self._peak_cdeg if self._peak_cdeg > _NO_PEAK else 0
-            self._peak_cdeg = _NO_PEAK
-        if self.continuous:
-            return self.settings.threshold_us + (level * self._span_us >> 10)
-        return self._burst(level) if steps.lift or self._burst_ticks else 0
+            self.peak_pitch_cdeg = self.peak_cdeg if self.peak_cdeg > NO_PEAK else 0
+        if not (steps.lift or self._burst_ticks):
+            self.rest_ticks += 1
+            if not _PUSHING_OFF_DPS16 < steps.rate_dps16 < _FORWARD_DPS16:
+                self._brisk_ticks = self.rest_ticks
+        elif self.continuous:
+            self._burst(steps.lift, level)  # only to follow the step
+        else:
+            return self._burst(steps.lift, level)
+        return self.settings.threshold_us + (level * self._span_us >> 10) if self.continuous else 0
 
-    def _burst(self, level: int) -> int:
+    def coast(self) -> int:
+        """In place of `tick` while the sensor is silent: finish the step under way, and begin none."""
+        self._blind_ticks += 1
+        if self._blind_ticks == 1:
+            self._last_sample = self.steps.sample[:]
+            if self.steps.lift:
+                self._coast_ticks = max(0, self.steps.swing_ticks - self._burst_ticks)
+        self.event = self.rate_dps16 = 0
+        if self._burst_ticks:
+            return self._burst(False, 0)
+        self.rest_ticks += 1
+        return 0
+
+    def _cross_gap(self, sample: "list[int]") -> None:
+        """Show the detector a straight line across a short gap, which keeps its place in the stride."""
+        ticks, self._blind_ticks = self._blind_ticks, 0
+        self.peak_cdeg = NO_PEAK
+        if ticks > _LONGEST_GAP_TICKS:
+            self.steps.resume()
+            return
+        for tick in range(1, ticks + 1):
+            pairs = zip(self._last_sample, sample)
+            self.steps.update([last + (now - last) * tick // (ticks + 1) for last, now in pairs], 0, 0)
+        self._coast_ticks = 0
+        self.pulses = -ticks  # so that nothing is learned
+
+    def _burst(self, lift: bool, level: int) -> int:
         """The width within a step: ramped up at its start, down after heel strike, and never too long."""
         settings = self.settings
         ticks = self._burst_ticks
-        if self.steps.lift:
+        self.rest_ticks = 0
+        if lift:
             self._tail_ticks = settings.extension_ms // 10
-            if ticks * 10 < settings.ramp_ms:
-                level = level * ticks * 10 // settings.ramp_ms
+            self._coast_ticks = 0
             self._level = level
+            if ticks * 10 < settings.ramp_ms:
+                level = self._level = level * ticks * 10 // settings.ramp_ms
+        elif self._coast_ticks:
+            self._coast_ticks -= 1
+            level = self._level
         elif self._tail_ticks:
             level = self._level * self._tail_ticks * 10 // settings.extension_ms
             self._tail_ticks -= 1
         else:
             self._burst_ticks = 0
+            self.rest_ticks = self._brisk_ticks = 1
             return 0
         if ticks >= settings.max_burst_ms // 10:
             return 0

@@ -1,4 +1,8 @@
-"""The forward pass on ulab, which has no 32-bit integers: floats carry whole numbers below 2^24 instead."""
+"""The forward pass on ulab, which has no 32-bit integers: floats carry whole numbers below 2^24 instead.
+
+ulab does the hidden layer's 140 products. The table is read in bytecode, since every array operation leaves
+garbage, and a whole swing's must fit in the heap.
+"""
 
 from ulab import numpy as np
 
@@ -14,16 +18,19 @@ _TANH = const(161)
 
 
 def prepare(words: "Any") -> "Any":
-    view = np.frombuffer(words, dtype=np.int16)  # no copy
-    return 1 / (1 << words[0]), view[_HIDDEN:_OUTPUT].reshape((20, 7)), view[_OUTPUT:_TANH], view[_TANH:]
+    hidden = np.frombuffer(words, dtype=np.int16)[_HIDDEN:_OUTPUT].reshape((20, 7))  # no copy
+    return [words, hidden, None, None]
 
 
 def forward(model: "Any", inputs: "Any") -> int:
-    scale, hidden, output, tanh = model
-    # Scaling by a power of two is exact, so floor() here is the other kernels' shift.
-    z = np.floor(np.dot(hidden, np.frombuffer(inputs, dtype=np.int16)) * scale)
-    z = (np.clip(z, -16384.0, 16383.0) + 16384.0) / 256.0
-    whole = np.floor(z)
-    step = np.array(whole, dtype=np.uint8)
-    low = np.take(tanh, step)
-    return int(np.dot(output, np.floor((np.take(tanh, step + 1) - low) * (z - whole) + 0.5) + low))
+    if inputs is not model[2]:  # a view of the same array serves every pass
+        model[2], model[3] = inputs, np.frombuffer(inputs, dtype=np.int16)
+    words, hidden, _, view = model
+    total, at = 0, _OUTPUT
+    for z in np.dot(hidden, view):
+        z = (int(z) >> words[0]) + 16384
+        z = 0 if z < 0 else 32767 if z > 32767 else z
+        low = words[_TANH + (z >> 8)]
+        total += words[at] * (low + (((words[_TANH + 1 + (z >> 8)] - low) * (z & 255) + 128) >> 8))
+        at += 1
+    return total

@@ -38,6 +38,14 @@ def clip(value: int, low: int, high: int) -> int:
     return low if value < low else high if value > high else value
 
 
+def is_raised(fitting: "list | tuple", stored: dict) -> bool:
+    """Whether any part of `fitting` exceeds the one that `stored` was learned under."""
+    try:
+        return any([now > then for now, then in zip(fitting, stored["fitting"])])
+    except (KeyError, TypeError):
+        return True
+
+
 def _alike(one: int, other: int, large: int) -> bool:
     """Both are large, and of one sign."""
     return one > large < other or one < -large > other
@@ -64,12 +72,11 @@ class Learning:
         self.effort = 560 + _TONE
         try:
             values = [clip(int(value), -_SANE, _SANE) for value in stored["values"]]
-            raised = [now for now, then in zip(fitting, stored["fitting"]) if now > then]
             sound = stored["version"] == _VERSION and len(values) == len(_KEPT) + PHASES
         except (KeyError, TypeError, ValueError):
             return
         # Levels are shares of the fitted range, so a fitting that is only gentler rescales them.
-        if sound and values[0] and not raised:
+        if sound and values[0] and not is_raised(fitting, stored):
             for name, value in zip(_KEPT, values):
                 setattr(self, name, value)
             self.shape = values[-PHASES:]

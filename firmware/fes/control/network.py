@@ -18,6 +18,7 @@ _GOLDEN_MODULUS = const(32749)
 
 _ONE = const(1024)
 _LIMIT = const(2048)
+_RECENT_TICKS = const(5)
 
 
 def input_stages(preparation: "Any") -> "Any":
@@ -82,11 +83,27 @@ class Network:
     def reset(self) -> None:
         self.wait = self.preparation[0]
         self.inputs = input_stages(self.preparation)
-        next(self.inputs)
+        self._inputs = next(self.inputs)
+        self._level = 0
+        self._age_ticks = _RECENT_TICKS
 
-    def update(self, rate_dps16: int) -> int:
-        """Take one tick's shank rate, forward swing positive, and give the level, 0..1024."""
+    def feed(self, rate_dps16: int) -> None:
+        """Take one tick's shank rate, forward swing positive."""
         if self.wait:
             self.wait -= 1
-        level = (self.forward(self.model, self.inputs.send(rate_dps16)) >> self.shift) + self.bias
-        return 0 if level < 0 else _ONE if level > _ONE else level
+        self._age_ticks += 1
+        self.inputs.send(rate_dps16)
+
+    def level(self) -> int:
+        """The output now, 0..1024. Apart from `feed`, since on ulab every pass leaves garbage."""
+        level = (self.forward(self.model, self._inputs) >> self.shift) + self.bias
+        self._age_ticks = 0
+        self._level = level = 0 if level < 0 else _ONE if level > _ONE else level
+        return level
+
+    def recent(self) -> int:
+        return self._level if self._age_ticks < _RECENT_TICKS else self.level()
+
+    def update(self, rate_dps16: int) -> int:
+        self.feed(rate_dps16)
+        return self.level()

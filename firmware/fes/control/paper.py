@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
 
-    from fes.control.controller import Controller
+    from fes.control.inputs import Inputs
 
 _FULL = const(1024)
 _MEMORY_TICKS = const(100)
@@ -18,7 +18,7 @@ _LEAST_RANGE = const(128)  # a flatter envelope is noise, and is not stretched t
 _MOST_ERROR_CDEG = const(4000)  # keeps every product within 31 bits at the largest gains
 
 
-def follow(unit: "Controller", closed: bool) -> "Generator[int, int | None, None]":
+def follow(unit: "Inputs", closed: bool) -> "Generator[int, int | None, None]":
     """The network's envelope, blended from mid-swing to heel strike with PID-type learning if `closed`.
 
     Is sent the toe pitch on each tick, or None; yields the command from 0 to 1024, and sets `unit.event`.
@@ -34,7 +34,7 @@ def follow(unit: "Controller", closed: bool) -> "Generator[int, int | None, None
     while True:
         pitch = yield level
         unit.event = event = detector.update(unit.rate_dps16)
-        emg = unit.emg
+        emg = unit.network.level()
         if emg < lowest:
             lowest = emg
         if emg > highest:
@@ -60,7 +60,7 @@ def follow(unit: "Controller", closed: bool) -> "Generator[int, int | None, None
             if tracking and pitch is not None:
                 # The trajectory is a parabola from level at mid-swing to its crest at heel strike.
                 left = max(0, rise_ticks - ticks)
-                crest = settings.target_pitch_deg * 10
+                crest = unit.aim_cdeg
                 error = crest - crest * left * left // (rise_ticks * rise_ticks) - pitch
                 error = max(-_MOST_ERROR_CDEG, min(_MOST_ERROR_CDEG, error))
                 change = error - last_error if ticks else 0

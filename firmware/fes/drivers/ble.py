@@ -27,6 +27,8 @@ _QUEUED_WRITES = const(16)
 _NOTIFICATIONS_PER_POLL = const(4)
 _SECRETS = const(7)  # the unit's own identity key, and two for each of three phones
 _ADVERTISING_US = const(250000)
+_ARMED_ADVERTISING_US = const(1285000)  # each advert takes the radio from the foot's frames
+_STACK_BYTES = const(36000)  # NimBLE takes about 32 kB of the system's heap
 _POLLS_TO_ENCRYPT = const(1000)
 _POLLS_TO_PAIR = const(6000)
 NUS_UUID = "6E40000%d-B5A3-F393-E0A9-E50E24DCCA9E"
@@ -38,7 +40,11 @@ class Ble:
 
     def __init__(self, unit: "Any", store: "Any", identity: "dict[str, Any]") -> None:
         import bluetooth  # Some images have none.
+        import esp32  # Here too, so that the host can read this module's constants.
 
+        # Before 1.28, a start without the memory panics the chip, at every boot.
+        if sum([region[1] for region in esp32.idf_heap_info(esp32.HEAP_DATA)]) < _STACK_BYTES:
+            raise OSError("no memory")
         self._unit, self._store, self._passkey = unit, store, identity["passkey"]
         try:
             self._secrets: "list[Any]" = store.load("bonds") or []
@@ -46,8 +52,10 @@ class Ble:
             self._secrets = []  # Phones must pair again.
         self._handle: "int | None" = None
         self._inbox: "list[bytes]" = []
-        self._secure = self._advertising = self._new = self._asked = False
-        self._polls_left = 0
+        self._secure = self._asked = False
+        self._new = b""  # the address of a client that has just connected
+        self._polls_left = self._advertising_us = 0
+        self.quiet = False  # it advertises to nobody, and needs no poll until the unit is armed or disarmed
         self._payload = 20
         radio: "Any" = bluetooth.BLE()  # Its stubs have the wrong signatures.
         self._radio = radio
@@ -70,6 +78,7 @@ class Ble:
 
     def _irq(self, event: int, data: "Any") -> "Any":
         """Runs on the stack's own task, so it only takes notes. One exception would unregister it."""
+        self.quiet = False
         try:
             if event == _GET_SECRET:
                 kind, index, key = data
@@ -78,7 +87,7 @@ class Ble:
             if event == _SET_SECRET:
                 return self._set_secret("%d:%s" % (data[0], bytes(data[1]).hex()), data[2])
             if event == _CONNECT:
-                self._handle, self._new = data[0], True
+                self._handle, self._new = data[0], bytes(data[2])
                 self._payload, self._polls_left = 20, _POLLS_TO_ENCRYPT
                 self._earlier_secrets = self._secrets
             elif event == _DISCONNECT:
@@ -87,7 +96,7 @@ class Ble:
                     self._secrets = self._earlier_secrets
                 self._drop()
                 self._handle = None
-                self._advertising = self._asked = self._new = False
+                self._advertising_us, self._asked, self._new = 0, False, b""
             elif event == _WRITE:
                 self._take(self._radio.gatts_read(self._rx))
             elif event == _MTU_EXCHANGED:
@@ -137,18 +146,19 @@ class Ble:
 
     def read(self) -> bytes:
         try:
-            self._tend()
+            self._tend(self._radio, self._handle, self._unit)
         except (OSError, Refused):
             # The client has just gone or the stack is busy, and the next poll tries again;
             # or the flash is full, and the new bond lasts until power-off.
             pass
         return self._inbox.pop(0) if self._inbox else b""
 
-    def _tend(self) -> None:
-        radio, handle, unit = self._radio, self._handle, self._unit
-        if handle is None and not self._advertising:
-            radio.gap_advertise(_ADVERTISING_US, self._advert, resp_data=self._response)
-            self._advertising = True
+    def _tend(self, radio: "Any", handle: "int | None", unit: "Any") -> None:
+        interval_us = _ARMED_ADVERTISING_US if unit.armed else _ADVERTISING_US
+        if handle is None and self._advertising_us != interval_us:
+            self.quiet = False
+            radio.gap_advertise(interval_us, self._advert, resp_data=self._response)
+            self._advertising_us = interval_us
         elif self._asked:
             self._asked = False
             if unit.pairing_ticks:
@@ -159,16 +169,27 @@ class Ble:
             else:
                 self._drop()
         elif handle is None or self._secure:
+            self.quiet = True  # first, since the handler may run between any two lines
+            if self._handle is not None or not self._advertising_us:
+                self.quiet = False
             if self._secrets is not self._saved_secrets and not unit.armed:
                 self._saved_secrets = self._secrets
                 self._store.save("bonds", self._secrets)
         elif self._new:
-            self._new = False
-            radio.gap_pair(handle)  # A bonded phone encrypts; a new one offers to pair.
+            self._greet(handle)
         elif self._polls_left:
             self._polls_left -= not unit.pairing_ticks  # A person may be reading the phone's prompt.
         else:
             radio.gap_disconnect(handle)
+
+    def _greet(self, handle: int) -> None:
+        address, self._new = bytes(reversed(self._new)).hex(), b""  # as the stack keys a bond
+        if self._unit.pairing_ticks or any([secret[0].endswith(address) for secret in self._secrets]):
+            self._radio.gap_pair(handle)  # A bonded phone encrypts; a new one offers to pair.
+        else:
+            # At once: the stack would stall the unit to make keys for it, before asking for a passkey.
+            self._polls_left = 0
+            self._radio.gap_disconnect(handle)
 
     def write(self, data: bytes) -> int:
         if not self._secure:
@@ -177,7 +198,8 @@ class Ble:
         try:
             for _ in range(_NOTIFICATIONS_PER_POLL):
                 if sent < len(data):
-                    self._radio.gatts_notify(self._handle, self._tx, data[sent : sent + self._payload])
+                    part = data if len(data) <= self._payload else data[sent : sent + self._payload]
+                    self._radio.gatts_notify(self._handle, self._tx, part)
                     sent += self._payload
         except (OSError, TypeError):
             pass  # Out of buffers, so the rest goes later; or the handler has just taken the handle away.

@@ -12,11 +12,35 @@ _GAP_US = const(100)
 _TAIL_US = const(10)
 _CLEAR_US = const(20)
 _MAX_DURATION_US = const(32767)  # RMT keeps 15 bits and checks nothing
+# The stage lifts both sense inputs by 0.3 V, since a classic ESP32 reads all below about 0.14 V alike.
+_LEAST_BIAS_UV = const(220000)
+_MOST_BIAS_UV = const(450000)
+_NOISE_UV = const(20000)
+_SOUND_OHM = const(250)  # no skin is less
 
 
 def _channel(number: int, pin: int) -> esp32.RMT:
     # The one spelling of 1 us ticks that both generations of the RMT class accept.
     return esp32.RMT(number, pin=Pin(pin, Pin.OUT, value=0), clock_div=80)
+
+
+class _Sense:
+    """One read-back input. Make it with the peak-hold empty, since it takes its zero."""
+
+    def __init__(self, pin: int, uv_per_unit: int) -> None:
+        self._adc = ADC(Pin(pin), atten=ADC.ATTN_11DB)
+        self._uv_per_unit = uv_per_unit
+        zero_uv = sorted([self._adc.read_uv() for _ in range(9)])[4]
+        self._bias_uv = zero_uv if _LEAST_BIAS_UV <= zero_uv <= _MOST_BIAS_UV else 0
+        # On a stage without the bias, the zero is the top of the ADC's blind zone.
+        self._blind_uv = zero_uv + _NOISE_UV if _NOISE_UV < zero_uv < _LEAST_BIAS_UV else 0
+
+    def read(self, sound: int) -> int:
+        """A reading in the blind zone counts as `sound` if that could lie there too, and otherwise as nil."""
+        reading_uv = self._adc.read_uv()
+        if reading_uv >= self._blind_uv:
+            return max(0, reading_uv - self._bias_uv) // self._uv_per_unit
+        return sound if sound * self._uv_per_unit < self._blind_uv + _NOISE_UV else 0
 
 
 class Bridge:
@@ -27,14 +51,14 @@ class Bridge:
         self._keepalive = Pin(pins["keepalive"], Pin.OUT, value=0)
         self._current_set = PWM(Pin(pins["current_set"]), freq=20000, duty_u16=0)
         self._clear = Pin(pins["clear"], Pin.OUT, value=0)
-        self._sense_current = ADC(Pin(pins["sense_current"]), atten=ADC.ATTN_11DB)
-        self._sense_voltage = ADC(Pin(pins["sense_voltage"]), atten=ADC.ATTN_11DB)
         self._full_scale_ma = profile["current_full_scale_ma"]
-        self._mv_per_ma = profile["sense_mv_per_ma"]
-        self._mv_per_v = profile["sense_mv_per_v"]
         self._level = 0
         self._start_us = self._alive_us = ticks_us()
         sleep_ms(100)  # an enable left by the run before the reset lapses
+        self._clear_peaks()
+        sleep_ms(1)
+        self._sense_current = _Sense(pins["sense_current"], profile["sense_mv_per_ma"])
+        self._sense_voltage = _Sense(pins["sense_voltage"], profile["sense_mv_per_v"])
 
         self._second = None
         if profile["wiring"] == "direct":
@@ -50,6 +74,11 @@ class Bridge:
         for channel in (self._first, self._second):
             if channel:
                 channel.write_pulses(self._durations_us, [False] * len(self._levels))
+
+    def _clear_peaks(self) -> None:
+        self._clear.value(1)
+        sleep_us(_CLEAR_US)
+        self._clear.value(0)
 
     def _finish_pulse(self) -> None:
         """Wait, 10 ms at most: a pulse changed or cut midway would leave charge in the tissue."""
@@ -89,9 +118,7 @@ class Bridge:
         lead_us = lead_us or 1  # a zero would end the train
         if not (width_us > 0 and 0 < lead_us <= _MAX_DURATION_US - _GAP_US - width_us):
             raise ValueError("RMT duration")
-        self._clear.value(1)
-        sleep_us(_CLEAR_US)
-        self._clear.value(0)
+        self._clear_peaks()
         durations_us = self._durations_us
         durations_us[0] = lead_us
         durations_us[1] = width_us
@@ -107,8 +134,8 @@ class Bridge:
         # Read after the write, so that a stall can only delay the next pulse.
         self._start_us = ticks_add(ticks_us(), lead_us)
 
-    def current_ua(self) -> int:
-        return self._sense_current.read_uv() // self._mv_per_ma
+    def current_ua(self, set_ma: int) -> int:
+        return self._sense_current.read(set_ma * 1000)
 
-    def voltage_mv(self) -> int:
-        return self._sense_voltage.read_uv() // self._mv_per_v
+    def voltage_mv(self, set_ma: int) -> int:
+        return self._sense_voltage.read(set_ma * _SOUND_OHM)

@@ -1,9 +1,8 @@
 """MPU-6050/6500 and LSM6DSOX/DS3TR-C over I2C, at +-8 g and +-2000 deg/s, with a watch on their health."""
 
-import errno
 import time
 
-from machine import I2C, Pin
+from machine import Pin, SoftI2C
 
 from fes.compat import const
 
@@ -26,13 +25,22 @@ _LSM_DPS16_Q12 = const(4588)  # 70 mdps per LSB
 
 _STALE_TICKS = const(6)  # a live sensor's noise never repeats this often
 _TRUSTED_TICKS = const(8)  # between looks at the gyro's range
-_RETRY_TICKS = const(300)  # rare, since a dead bus can block for a second
+_SEARCH_TICKS = const(25)  # between tries to set up a silent sensor
+_HELD_US = const(200)  # neither family stretches the clock
 _START_UP_TICKS = const(10)  # the gyro's
 
 
-def open_bus(profile: dict) -> I2C:
+def open_buses(profile: dict) -> "list[SoftI2C]":
+    """The main bus, and the wired foot's own if the profile has one.
+
+    They are driven in software, whose time-out holds. The hardware's driver waits 1.6 s on a dead bus.
+    """
     pins = profile["pins"]
-    return I2C(0, scl=Pin(pins["scl"]), sda=Pin(pins["sda"]), freq=400000, timeout=20000)
+    return [
+        SoftI2C(scl=Pin(pins[bus + "scl"]), sda=Pin(pins[bus + "sda"]), freq=400000, timeout=_HELD_US)
+        for bus in ("", "foot_")
+        if bus + "scl" in pins
+    ]
 
 
 class Imu:
@@ -41,9 +49,8 @@ class Imu:
     `sample` is [ax, ay, az] in 1/4096 g, then [gx, gy, gz] in 1/16 deg/s, in the sensor's own axes.
     """
 
-    def __init__(self, bus: I2C, addresses: "tuple[int, ...]") -> None:
-        self._bus = bus
-        self._addresses = addresses
+    def __init__(self, buses: "list[SoftI2C]", addresses: "tuple[int, ...]") -> None:
+        self._places = [(bus, address) for bus in buses for address in addresses]
         self.sample = [0] * 6
         self.identity = 0  # WHO_AM_I; 0 until a sensor has answered
         self.ok = False
@@ -51,18 +58,21 @@ class Imu:
         self.read()
 
     def _readings(self) -> "Iterator[bool]":
-        bus, sample, setting = self._bus, self.sample, bytearray(1)
-        address = self._start(True)
-        time.sleep_ms(_START_UP_TICKS * 10 if address else 0)
+        sample, setting = self.sample, bytearray(1)
+        place = self._start(True)
+        time.sleep_ms(_START_UP_TICKS * 10 if place else 0)
         previous = 0
         while True:
+            bus, address = place or self._places[0]
             mpu = address < _FIRST_LSM_ADDRESS
             register, scale = (0x3B, _MPU_DPS16_Q12) if mpu else (0x22, _LSM_DPS16_Q12)
             buffer = bytearray(14 if mpu else 12)
             range_register, gyro_range = (0x1B, 0x18) if mpu else (0x11, 0x4C)
             stale_ticks = trusted_ticks = 0
-            while address and stale_ticks < _STALE_TICKS:
+            # A failed read is tried again on every tick, so that the first good one is used.
+            while place and stale_ticks < _SEARCH_TICKS:
                 if stale_ticks:
+                    self.ok = self.ok and stale_ticks < _STALE_TICKS
                     yield self.ok
                 stale_ticks += 1
                 try:
@@ -74,11 +84,8 @@ class Imu:
                         trusted_ticks = _TRUSTED_TICKS
                     trusted_ticks -= 1
                     bus.readfrom_mem_into(address, register, buffer)
-                except OSError as error:
+                except OSError:
                     trusted_ticks = 0
-                    # A NACK is quick and may pass; a time-out has already cost the step.
-                    if error.errno != errno.ENODEV:
-                        break
                     continue
                 if mpu:
                     axh, axl, ayh, ayl, azh, azl, _, _, gxh, gxl, gyh, gyl, gzh, gzl = buffer
@@ -100,15 +107,15 @@ class Imu:
                     self.ok = True
                     yield True
             self.ok = False
-            for tick in range(_RETRY_TICKS + _START_UP_TICKS):
+            yield False
+            found = self._start(False)
+            place = found or place
+            for _ in range(_START_UP_TICKS if found else _SEARCH_TICKS):
                 yield False
-                if tick == _RETRY_TICKS:
-                    address = self._start(False)
 
-    def _start(self, reset: bool) -> int:
-        """Set the sensor up and return its address, or 0. Without `reset` it never sleeps."""
-        bus = self._bus
-        for address in self._addresses:
+    def _start(self, reset: bool) -> "tuple[SoftI2C, int] | None":
+        """Find the sensor and set it up. Without `reset` it never sleeps."""
+        for bus, address in self._places:
             mpu = address < _FIRST_LSM_ADDRESS
             try:
                 identity = bus.readfrom_mem(address, 0x75 if mpu else 0x0F, 1)
@@ -122,10 +129,9 @@ class Imu:
                     # 0x1D is the 6500's accelerometer filter; the 6050 has none.
                     if set_up[i] != 0x1D or identity != b"\x68":
                         bus.writeto_mem(address, set_up[i], set_up[i + 1 : i + 2])
-            except OSError as error:
-                if error.errno == errno.ENODEV:
-                    continue
-                break
+            except OSError:
+                continue
             self.identity = identity[0]
-            return address
-        return 0
+            self._places = [(bus, address)]
+            return bus, address
+        return None

@@ -4,9 +4,14 @@ import esp32
 import machine
 from machine import ADC, Pin
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fes.drivers.radio import Radio
+
 
 class Panel:
-    def __init__(self, profile: dict) -> None:
+    def __init__(self, profile: dict, radio: "Radio | None") -> None:
+        self._radio = radio
         pins = profile["pins"]
         self._led = Pin(pins["led"], Pin.OUT, value=0)
         self._buzzer = Pin(pins["buzzer"], Pin.OUT, value=0)
@@ -36,5 +41,7 @@ class Panel:
     def sleep(self) -> None:
         """Never returns: waking is a boot."""
         self.show(0, 0)
+        if self._radio:
+            self._radio.close()  # Wi-Fi must be off before a deep sleep
         esp32.wake_on_ext0(self._button, esp32.WAKEUP_ALL_LOW)
         machine.deepsleep()

@@ -20,7 +20,7 @@ def read(path: str) -> "bytes | None":
 
 class Store:
     def __init__(self) -> None:
-        self.locked = False  # set while armed: a flash write stalls the chip for several pulses
+        self.locked = False  # while the stage is enabled: a write stalls the chip for several pulses
 
     def load(self, kind: str) -> "Any":
         """The record's value, or None if it was never saved. Raises Damaged."""

@@ -18,12 +18,6 @@ _BACKLOG_BYTES = const(256)
 _BLOCKED_US = const(20000)
 
 
-def _ready(poller: "select.poll") -> bool:
-    for _ in poller.ipoll(0):
-        return True
-    return False
-
-
 class Usb:
     trusted = True  # Whoever holds the cable is the clinician.
     patience = 1000  # A person may be typing, a key at a time.
@@ -38,12 +32,17 @@ class Usb:
         self._stalled = self._heard = False
 
     def read(self) -> bytes:
-        return self._take() if self._backlog or _ready(self._readable) else b""
+        return self._take() if self._backlog or self.has_input() else b""
+
+    def has_input(self) -> bool:
+        for _ in self._readable.ipoll(0):
+            return True
+        return False
 
     def _take(self) -> bytes:
         data = b""
         while len(data) < _READ_BYTES:
-            byte = _ready(self._readable) and sys.stdin.buffer.read(1)
+            byte = self.has_input() and sys.stdin.buffer.read(1)
             if not byte:
                 break
             data += byte
@@ -62,7 +61,7 @@ class Usb:
         return data
 
     def write(self, data: bytes) -> int:
-        if (self._stalled and (self._unit.armed or not self._heard)) or not _ready(self._writable):
+        if (self._stalled and (self._unit.armed or not self._heard)) or not any(self._writable.ipoll(0)):
             return 0
         data = data[:_WRITE_BYTES]
         began = time.ticks_us()

@@ -19,6 +19,7 @@ VALID = const(1)
 MOVED = const(2)  # the strap has turned
 STILL = const(4)  # the foot is on the ground
 UNUSUAL = const(8)  # since it was last still, the foot has turned, changed level or gone long uncorrected
+CARRIED = const(16)  # not measured: the radio link has carried the pitch across a gap
 
 _RADIAN = const(1464)  # from eight times 1/16 deg/s to 2 ** -30 rad per tick
 _STILL_RATE = const(640)  # 56 deg/s over three axes, in 2 ** -16 rad per tick

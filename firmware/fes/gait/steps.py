@@ -87,9 +87,15 @@ class StepDetector:
         self.rate_dps16 = self.tilt_cdeg = 0
         self.lift = self.moved = self.irregular = False
         _, self.swing_ticks, self.stride_ticks = mounting.swing
-        self.sample: list = []
+        self.sample = [0] * 6
         self.pitch_cdeg = self.flags = 0
-        self._ticks = self._track(mounting)
+        self._mounting = mounting
+        self.resume()
+
+    def resume(self) -> None:
+        """Begin afresh, as after a gap in the samples."""
+        self.lift = False
+        self._ticks = self._track(self._mounting)
         next(self._ticks)  # its set-up allocates, which no tick may
 
     def update(self, sample: list, pitch_cdeg: int, flags: int) -> int:

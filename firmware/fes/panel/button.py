@@ -2,11 +2,12 @@
 
 from fes.compat import const
 
-# 1 to 4 are that many clicks.
+# A positive number is that many clicks.
 PRESS = const(-1)  # the moment it goes down
 HOLD_REACHED = const(-2)  # it has been down long enough for the next kind of hold
 HOLD = const(-3)
 LONG_HOLD = const(-4)
+MUDDLE = const(-5)  # clicks that ran into a hold
 
 _BOUNCE_TICKS = const(3)
 _CLICKS_END_TICKS = const(50)
@@ -44,7 +45,7 @@ class Button:
             held_ticks = self._down_ticks
             self._down_ticks = 0
             if held_ticks >= _HOLD_TICKS:
-                gesture = LONG_HOLD if held_ticks >= _LONG_HOLD_TICKS else HOLD
+                gesture = MUDDLE if self._clicks else LONG_HOLD if held_ticks >= _LONG_HOLD_TICKS else HOLD
                 self._clicks = 0
             elif held_ticks >= _BOUNCE_TICKS:
                 self._clicks += 1

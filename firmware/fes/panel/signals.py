@@ -10,10 +10,11 @@ CALIBRATING = const(0b11111_00000_11111)
 PAIRING = const(0b11_0011_0011_0011_0011)
 FOOT_LOST = const(0b101)
 BATTERY_LOW = const(0b10101)
+ELECTRODES = const(0b1010101)
 OUT_OF_REACH = const(0b1111111_0_1)
 FAULT = const(0x55555)
-# These four are also sounded: FAULT without end, the warnings at once and then every minute.
-_SOUNDED = (FOOT_LOST, BATTERY_LOW, OUT_OF_REACH)
+# These five are also sounded: FAULT without end, the warnings at once and then every minute.
+_SOUNDED = (FOOT_LOST, BATTERY_LOW, ELECTRODES, OUT_OF_REACH)
 _REMINDER_STEPS = const(600)
 
 # Sounds, played once.
@@ -21,6 +22,9 @@ TICK = const(0b1)
 STARTED = const(0b111)
 STOPPED = const(0b111_00_111)
 DONE = const(0b1111_0_1_0_1)
+DOWN = const(0b1_0_111)
+UP = const(0b111_0_1)
+OFFER = const(0b1_0_11111_0_1)
 REFUSED = const(0b11_0_11_0_11_0_11)
 BOOTED = const(0b1111111111)
 

@@ -2,13 +2,18 @@
 
 from fes.errors import Damaged
 from fes.gait.mounting import Mounting
-from fes.settings import Settings
+from fes.store.settings import Settings
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, Callable
+    from typing import Any, Callable, Protocol
 
-    from fes.drivers.storage import Store
+    class Store(Protocol):
+        locked: bool
+
+        def load(self, kind: str) -> Any: ...
+
+        def save(self, kind: str, value: Any) -> None: ...
 
 
 class Memory:

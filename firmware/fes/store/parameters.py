@@ -4,7 +4,7 @@ from fes.compat import const
 
 # Who may change a parameter.
 WEARER = const(0)  # any paired client, at any time
-LIMIT = const(1)  # anyone may lower it; raising it is as CLINICIAN
+LIMIT = const(1)  # anyone, up to the prescribed value; beyond that as CLINICIAN
 CLINICIAN = const(2)  # the clinician's role, on a paused unit
 
 MODES = ("adaptive", "paper", "open", "trapezoid")
@@ -29,7 +29,7 @@ TABLE: "tuple[tuple, ...]" = (
     ("threshold_us", "us", 0, 20, 400, 80, CLINICIAN, "Width of the first contraction"),
     ("tolerance_us", "us", 0, 20, 400, 200, LIMIT, "Widest pulse the wearer accepts"),
     ("target_pitch_deg", "deg", 1, 0, 350, 200, CLINICIAN, "Toe pitch to reach at heel strike"),
-    ("intensity_pct", "%", 0, 10, 100, 100, WEARER, "Share of threshold to tolerance in use"),
+    ("intensity_pct", "%", 0, 10, 100, 100, WEARER, "Share of the range in use; lowers the aim"),
     ("intensity_min_pct", "%", 0, 10, 100, 60, CLINICIAN, "Lowest intensity the wearer may pick"),
     ("ramp_ms", "ms", 0, 0, 500, 100, CLINICIAN, "Rise time of a burst"),
     ("extension_ms", "ms", 0, 0, 250, 150, CLINICIAN, "Stimulation past heel strike"),

@@ -2,89 +2,87 @@
 
 from fes import VERSION
 from fes.compat import const
-from fes.panel import signals
 from fes.panel.button import Button
+from fes.panel.signals import Signals
+from fes.unit.battery import Battery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
     from fes.store.memory import Memory
+    from fes.store.settings import Settings
 
-BATTERY_LOW_MV = const(3500)
-_RECOVERED_MV = const(3600)
-_FLAT_MV = const(3300)
-_NO_CELL_MV = const(2000)  # powered over USB
-_FLAT_READINGS = const(2)  # the radio's bursts dip the voltage for less
 _MINUTE_TICKS = const(6000)
 
 
 class Unit:
-    """A subclass gives `role`, `tick`, `slack`, `stop`, `_gesture` and `_light`."""
+    """`allocates` tells the loop that ticks are leaving garbage."""
 
     role = ""
 
-    def __init__(self, panel: "Panel", memory: "Memory", imu: "Imu") -> None:
+    def __init__(self, panel: "Panel", memory: "Memory", imu: "Imu", settings: "Settings") -> None:
         self.state = "paused"
-        self.armed = self.allocates = self.battery_flat = self.battery_low = False
-        self.ticks = self.idle_ticks = self.pairing_ticks = 0
-        self.event = self.pitch_cdeg = self.emg = self.pulse_us = 0
+        self.armed = self.allocates = self.want_raw = False
+        self.ticks = self.idle_ticks = self.pairing_ticks = self.walks = self._chore_ticks = self._chore = 0
+        self.event = self.pitch_cdeg = self.pulse_us = 0
         self.worst_tick_us = self.overruns = self.free_heap_bytes = 0  # kept by the loop
         self.panel = panel
         self.memory = memory
-        self._imu = imu
+        self.imu = imu
+        self.settings = settings
         self.button = Button()
-        self.signals = signals.Signals()
-        self._flat_readings = self._chore = 0
-        self.battery_mv = panel.battery_mv()
-        self.settings = memory.settings()
+        self.signals = Signals()
+        self.battery = Battery(panel.battery_mv())
         self.sample = imu.sample
 
     if TYPE_CHECKING:
 
         def tick(self, elapsed_ticks: int) -> None: ...
 
-        def slack(self) -> None: ...
+        def slack(self) -> bool:
+            """The work that may take long. True if it has cost ticks on purpose."""
 
         def stop(self) -> None: ...
 
+        def is_swinging(self) -> bool: ...
+
         def _gesture(self, gesture: int) -> None: ...
+
+        def _check(self) -> None: ...
 
         def _light(self) -> int: ...
 
     def flush(self) -> None:
-        """Write what is owed to flash."""
+        """Write what is owed to flash, or raise Refused."""
 
     def _tend(self, elapsed_ticks: int) -> None:
-        """Each tick: the button, and in turn one of the slower chores."""
-        self.ticks += elapsed_ticks
+        """Each tick: the button. On different ticks: the signals at 10 Hz, and the checks at 5 Hz."""
+        self.ticks = ticks = self.ticks + elapsed_ticks
         down = self.panel.button_down()
         if down or self.button.busy:
             self.idle_ticks = 0
             gesture = self.button.update(down)
             if gesture:
                 self._gesture(gesture)
-        chore = self._chore = (self._chore + 1) % 10
-        if not chore:
-            self._each_tenth()
-        elif chore % 3 == 2:
-            self._measure_battery()
+        if ticks >= self._chore_ticks:
+            self._chore_ticks = ticks + 5
+            self._chore = (self._chore + 1) % 4
+            if self._chore % 2:
+                self._signal()
+            elif self._chore:
+                self._check()
 
-    def _measure_battery(self) -> None:
-        self.battery_mv = battery_mv = self.panel.battery_mv()
-        self._flat_readings = self._flat_readings + 1 if battery_mv < _FLAT_MV else 0
-        self.battery_flat = self._flat_readings >= _FLAT_READINGS
-        self.battery_low = battery_mv < (_RECOVERED_MV if self.battery_low else BATTERY_LOW_MV)
-
-    def _each_tenth(self) -> None:
+    def _signal(self) -> None:
+        self.battery.add(self.panel.battery_mv())
         self.signals.step(self._light(), self.armed)
         self.panel.show(self.signals.led, self.signals.buzzer)
-        if self.pairing_ticks > 0:
-            self.pairing_ticks -= 10
         # Never while armed: a wearer who rises from a long rest counts on the first step.
-        self.idle_ticks = 0 if self.armed else self.idle_ticks + 10
-        spent = self.battery_flat and self.battery_mv > _NO_CELL_MV
-        if self.idle_ticks > _MINUTE_TICKS * (1 if spent else self.settings.sleep_min):
+        if self.armed:
+            return
+        self.pairing_ticks = max(0, self.pairing_ticks - 10)
+        self.idle_ticks += 10
+        if self.idle_ticks > _MINUTE_TICKS * (1 if self.battery.needs_sleep() else self.settings.sleep_min):
             self._sleep()
 
     def _sleep(self) -> None:
@@ -95,7 +93,7 @@ class Unit:
             ("role", self.role),
             ("version", VERSION),
             ("state", self.state),
-            ("battery_mv", self.battery_mv),
+            ("battery_mv", self.battery.reading_mv),
         ]
 
     def timing(self) -> "list[tuple[str, object]]":
@@ -107,10 +105,10 @@ class Unit:
         ]
 
     def selftest(self) -> "list[tuple[str, bool, str]]":
-        imu = self._imu
+        imu = self.imu
         damage = "; ".join(self.memory.damage.values())
         return [
             ("imu", imu.ok, "id 0x%02x" % imu.identity if imu.ok else "no data; check its wires"),
-            ("battery", self.battery_mv >= _FLAT_MV, "%d mV" % self.battery_mv),
+            ("battery", not self.battery.flat, "%d mV" % self.battery.level_mv),
             ("records", not damage, damage or "whole"),
         ]

@@ -1,8 +1,7 @@
 """The foot unit: senses toe pitch and sends it to its shank unit."""
 
-from fes.compat import const
-from fes.errors import Refused
-from fes.link.ends import ShankLink
+from fes.gait.pitch import STILL, VALID
+from fes.link.foot_end import ShankLink
 from fes.panel import signals
 from fes.panel.button import HOLD, HOLD_REACHED
 from fes.unit.base import Unit
@@ -15,35 +14,30 @@ if TYPE_CHECKING:
     from fes.drivers.radio import Radio
     from fes.store.memory import Memory
 
-_UNHEARD_TICKS = const(1000)  # then it stops sending, to spare the battery
-
 
 class Foot(Unit):
     role = "foot"
 
     def __init__(self, panel: "Panel", memory: "Memory", imu: "Imu", radio: "Radio | None") -> None:
-        super().__init__(panel, memory, imu)
+        super().__init__(panel, memory, imu, memory.settings())
         self.foot = FootSensor(imu, memory)
         self._link = ShankLink(radio, self.foot) if radio else None
-        self._linked_ticks = 0
 
     def tick(self, elapsed_ticks: int) -> None:
         self._tend(elapsed_ticks)
-        self.foot.poll(self.ticks)
-        self.pitch_cdeg = self.foot.pitch_cdeg
+        foot = self.foot
+        foot.poll(self.ticks, 0)
+        self.pitch_cdeg = foot.pitch_cdeg
         link = self._link
         if link:
-            if link.listen(elapsed_ticks):
-                self._linked_ticks = _UNHEARD_TICKS
-                if not self.battery_flat:
-                    self.idle_ticks = 0
-            if self._linked_ticks:
-                self._linked_ticks -= 1
-                link.send(self.battery_mv)
+            if link.listen(elapsed_ticks) and not self.battery.flat:
+                self.idle_ticks = 0
+            link.send(self.battery.level_mv)
 
-    def slack(self) -> None:
-        self.foot.slack(self.ticks)
+    def slack(self) -> bool:
+        self.foot.slack(self.ticks, False)
         self.state = "calibrating" if self.foot.calibrating() else "paused"
+        return self._link is not None and self._link.revive()
 
     def calibrate(self) -> None:
         self.foot.calibrate(True)
@@ -51,14 +45,19 @@ class Foot(Unit):
     def stop(self) -> None:
         self.foot.calibrate(False)
 
-    def _refuse(self, *_: object, **__: object) -> None:
-        raise Refused("this is a foot unit; ask its shank unit")
+    def is_swinging(self) -> bool:
+        return self.foot.flags & (VALID | STILL) == VALID
 
-    start = test_burst = exercise = change = save = defaults = revert = _refuse
+    def activation(self) -> int:
+        return 0  # it runs no network
 
     def status(self) -> "list[tuple[str, object]]":
-        shank = "unpaired" if not self._link else "linked" if self._linked_ticks else "lost"
-        return super().status() + [("shank", shank), ("calibrated", "yes" if self.foot.flags else "no")]
+        link = self._link
+        return super().status() + [
+            ("shank", "unpaired" if not link else "linked" if link.linked_ticks else "lost"),
+            ("calibrated", "yes" if self.foot.flags else "no"),
+            ("message", "the two units' link versions differ; flash both" if link and link.differs else ""),
+        ]
 
     def _gesture(self, gesture: int) -> None:
         if gesture == HOLD_REACHED:
@@ -66,11 +65,15 @@ class Foot(Unit):
         elif gesture == HOLD:
             self.calibrate()
 
+    def _check(self) -> None:
+        # Each failed read raises, and each raw sample is packed from a list.
+        self.allocates = not self.imu.ok or (self._link is not None and self._link.raw)
+
     def _light(self) -> int:
-        if not self._imu.ok:
+        if not self.imu.ok:
             return signals.FAULT
         if self.foot.calibrating():
             return signals.CALIBRATING
-        if self.battery_low:
+        if self.battery.low:
             return signals.BATTERY_LOW
-        return signals.WALKING if self._linked_ticks else signals.PAUSED
+        return signals.WALKING if self._link and self._link.linked_ticks else signals.PAUSED

@@ -3,7 +3,7 @@
 from fes.compat import const
 from fes.errors import Refused
 from fes.gait.calibration import Calibrator
-from fes.gait.pitch import PitchFilter
+from fes.gait.pitch import MOVED, PitchFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,9 +14,6 @@ _CALIBRATION_TICKS = const(6000)
 
 
 class FootSensor:
-    battery_mv = 0  # it has none of its own
-    want_raw = True  # `sample` is always there
-
     def __init__(self, imu: "Imu", memory: "Memory") -> None:
         self.imu = imu
         self._memory = memory
@@ -26,9 +23,13 @@ class FootSensor:
         self._left_ticks = 0
         self.sample = imu.sample
         self.pitch_cdeg = self.flags = 0
+        self.has_slack_work = False
+        # What only a radio link has.
+        self.late = self.differs = False
+        self.battery_mv = self.loss_pct = self.late_cdeg = 0
         self.present = imu.ok
 
-    def poll(self, ticks: int) -> None:
+    def poll(self, ticks: int, rate_dps16: int) -> None:
         self.flags = 0
         self.present = self.imu.read()
         if not self.present:
@@ -39,14 +40,14 @@ class FootSensor:
             self.pitch_cdeg = self._filter.update(self.sample)
             self.flags = self._filter.flags
 
-    def slack(self, ticks: int) -> None:
+    def slack(self, ticks: int, want_raw: bool) -> None:
         if self._calibrator:
             self._follow(self._calibrator)
 
     def _follow(self, calibrator: Calibrator) -> None:
         self._left_ticks -= 1
         if calibrator.ready or self._left_ticks < 0:
-            self._calibrator = None
+            self.calibrate(False)
             # Calibration was asked for because the old one is in doubt, so a failure does not bring it back.
             self._filter = None
             try:
@@ -56,8 +57,20 @@ class FootSensor:
             except Refused:
                 pass  # the shank sees that no pitch comes, and says so
 
+    def revive(self) -> bool:
+        return False  # the driver retries by itself
+
+    def condition(self) -> str:
+        if not self.present:
+            return "lost"
+        return "turned" if self.flags & MOVED else "ok" if self.flags else "uncalibrated"
+
+    def battery_low(self) -> bool:
+        return False
+
     def calibrate(self, wanted: bool) -> None:
         self._calibrator = Calibrator(True) if wanted else None
+        self.has_slack_work = wanted
         self._left_ticks = _CALIBRATION_TICKS
 
     def calibrating(self) -> bool:

@@ -1,34 +1,42 @@
-"""The shank unit: wires sensors, controller and gate together, and moves between its states."""
+"""The shank unit: runs sensors, controller and gate on each tick, by the tables of states and faults."""
 
 from fes import safety
 from fes.compat import const
 from fes.control.controller import Controller
 from fes.control.network import Network
 from fes.errors import Damaged, Refused
-from fes.gait.calibration import Calibrator
 from fes.gait.events import MID_SWING
-from fes.panel import gestures, signals
-from fes.settings import Settings
+from fes.panel import signals
+from fes.panel.button import PRESS
+from fes.panel.gestures import Gestures
+from fes.store.keeper import ADJUSTMENT, LEARNING, LOG, Keeper
+from fes.store.prescription import Prescription
 from fes.store.usage import Usage
-from fes.unit import faults
+from fes.unit import faults, report, seated
 from fes.unit.base import Unit
-from fes.unit.seated import Seated
+from fes.unit.calibrating import Calibrating
+from fes.unit.headroom import Headroom
+from fes.unit.rest import Rest
+from fes.unit.states import BUSY, LIGHT, PURPOSE, SHOWS_WARNINGS, STATES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
-    from fes.link.ends import RadioFoot
+    from fes.link.shank_end import RadioFoot
     from fes.store.memory import Memory
+    from fes.store.settings import Settings
     from fes.unit.foot_sensor import FootSensor
 
-_MIN_WIDTH_US = const(20)
-_TEST_TICKS = const(150)
-_CALIBRATION_TICKS = const(6200)  # the foot gives up first
-_FINISH_STEP_TICKS = const(100)
+_STANDING_TICKS = const(150)  # with no step for this long, none is about to begin
+_PAIRING_TICKS = const(6000)
 
 
 class Shank(Unit):
+    """Only `_enter` changes `state`, and with it `armed`, `walking` and the state's `_activity`."""
+
     role = "shank"
 
     def __init__(
@@ -40,76 +48,80 @@ class Shank(Unit):
         gate: safety.Gate,
         weights: bytes,
     ) -> None:
-        super().__init__(panel, memory, imu)
+        self.prescription = Prescription(memory)
+        super().__init__(panel, memory, imu, self.prescription.settings)
         self.foot = foot
         self._gate = gate
         self.usage = Usage(memory)
-        self.message = ""  # the last refusal of a gesture, or the outcome of a calibration
-        self.want_raw = self.unsaved = self._unlogged = self._stood = False
-        self.fault = self.foot_lost_ticks = self._turned_ticks = self._left_ticks = self._session_fault = 0
-        self._seated: "Seated | None" = None
-        self._calibrator: "Calibrator | None" = None
-        self.controller: "Controller | None" = None
+        self.keeper = Keeper(self.prescription.write_adjustment, self._write_log, self._write_learning)
+        self.keeper.owed = LOG if self.usage.unwritten else 0
+        self.watch = faults.Watch()
+        self.headroom = Headroom(0)
+        self._rest = Rest()
+        self._gestures = Gestures(self.signals)
+        self.fault = ""  # that last stopped it
+        self.message = ""  # the last refusal of a gesture, or the course of a calibration
+        self.walking = False
+        self._activity: "Any" = None
+        self.controller: "Any" = None
         self.network: "Network | None" = None
         try:
             self.network = Network(weights)
-            self.allocates = self.network.allocates
         except Damaged as error:
             memory.damage["weights"] = str(error)
+        self._mounting: "Any" = memory.mounting("shank")
         # Calibrated with no foot sensor about, so its absence is no news.
-        self.alone = bool(memory.calibration().get("alone", not memory.mounting("shank")))
-        self._mounting = memory.mounting("shank")
+        self._alone = bool(memory.calibration().get("alone", not self._mounting))
         self._new_controller()
 
     def tick(self, elapsed_ticks: int) -> None:
         self._tend(elapsed_ticks)
-        self.pulse_us = self.event = width_us = foot_flags = 0
-        self._imu.read()
-        foot = self.foot
+        self.pulse_us = 0
+        width_us = self._sense(self.controller, self.foot)
+        if self.walking:
+            self._walk(self.controller, width_us)
+        elif self.armed:
+            self._sit(self._activity.advance(elapsed_ticks, self.sample))
+        elif self._activity and self.imu.ok:
+            self._activity.shank.add(self.sample)
+
+    def _sense(self, controller: "Controller | None", foot: "FootSensor | RadioFoot | None") -> int:
+        """The width that a walk would need now. The controller follows the leg in every state."""
+        width_us = flags = 0
+        sensed = self.imu.read()
         if foot:
-            foot.poll(self.ticks)
+            foot.poll(self.ticks, controller.rate_dps16 if controller else 0)
             self.pitch_cdeg = foot.pitch_cdeg
-            # A stall counts as a gap, so that nothing is learned from its stride.
-            if elapsed_ticks == 1:
-                foot_flags = foot.flags
-        controller = self.controller
-        if not self._imu.ok:
-            if self.armed:
-                self.fail(faults.SHANK_IMU)
-            return
+            flags = foot.flags
+            if foot.late and controller:
+                controller.recover(foot.late_cdeg, flags)
         if controller:
-            width_us = controller.tick(self.sample, self.pitch_cdeg, foot_flags)
+            width_us = controller.tick(self.sample, self.pitch_cdeg, flags) if sensed else controller.coast()
             self.event = controller.event
-            self.emg = controller.emg
-        if not self.armed:
-            if self._calibrator:
-                self._calibrator.add(self.sample)
-        elif self.battery_flat:
-            self.fail(faults.BATTERY_FLAT)
-        elif self._seated:
-            width_us = self._seated.advance(elapsed_ticks)
-            # Timed bursts would trip a wearer who has got up and walks.
-            if width_us < 0 or self.event == MID_SWING:
-                self.stop()
-            else:
-                width_us = self._gate.tick(width_us, 0, 0)
-                self._account(width_us)
-        elif controller:
-            self._walk(controller, width_us)
+        return width_us
 
     def _walk(self, controller: Controller, width_us: int) -> None:
-        if controller.moved:
-            self._turned_ticks += 1
-            if not width_us or self._turned_ticks > _FINISH_STEP_TICKS:
-                self.fail(faults.STRAP_TURNED)
-                return
-        width_us = self._gate.tick(width_us, controller.rate_dps16, self.event)
+        # A stop just after a step leaves the wearer the longest to hear the alarm.
+        if self.watch.ending and (controller.rest_ticks == 1 or controller.rest_ticks > _STANDING_TICKS):
+            self.fail(self.watch.ending)
+            return
         if width_us:
-            controller.delivered(width_us)
+            width_us = min(width_us, self.headroom.widest_us)
+        width_us = self._gate.tick(width_us, controller.rate_dps16, controller.event)
         if width_us or self._gate.fault:
+            controller.pulses += 1
             self._account(width_us)
-        if self.event == MID_SWING:
+        if controller.event == MID_SWING:
             self.usage.steps += 1
+            self.keeper.owed |= LOG | LEARNING
+
+    def _sit(self, width_us: int) -> None:
+        if self.watch.ending or not self.imu.ok:
+            self.fail(self.watch.ending or "shank_imu")
+        elif width_us < 0 or (self.controller and not self.controller.rest_ticks):
+            self.stop()  # timed bursts would trip a wearer who has got up and walks
+        else:
+            self._account(self._gate.tick(min(width_us, self.headroom.widest_us), 0, 0))
 
     def _account(self, width_us: int) -> None:
         """For what the gate has just done."""
@@ -117,236 +129,289 @@ class Shank(Unit):
         if width_us:
             self.pulse_us = width_us
             self.usage.count_pulse(width_us * gate.current_ma)
+            self.headroom.judge(gate.load_mv, self.ticks)
+            self.headroom.pulsed(width_us, gate.current_ma)
         elif gate.fault:
             self.fail(gate.fault)
 
-    def slack(self) -> None:
-        """The work that may take long: beacons, finishing a calibration, writing flash."""
+    def slack(self) -> bool:
         foot = self.foot
-        if foot:
-            foot.want_raw = self.want_raw
-            foot.slack(self.ticks)
-        if not self.armed:
-            if self._unlogged:
-                self.flush()
-            if self._calibrator:
-                self._follow_calibration(self._calibrator)
+        if foot and foot.has_slack_work:
+            foot.slack(self.ticks, self.want_raw)
+        if self.walking:
+            return self.controller.rest_ticks > _STANDING_TICKS // 2 and self._use_rest(self.controller)
+        if self.armed:
+            return False
+        if self._activity:
+            self._follow_calibration(self._activity)
+        return self.keeper.pay_all() or (foot is not None and foot.revive())
+
+    def _use_rest(self, controller: Controller) -> bool:
+        """At most one stall, which is over before a step that begins with it needs its first pulse."""
+        if self._rest.is_overdue(self.ticks):
+            self.keeper.owed |= LOG
+        due = self._rest.allows(controller.rate_dps16, controller.rest_ticks)
+        if due & self.keeper.owed:
+            self._disarm()
+            self.keeper.pay(due)
+            self._arm(self.prescription.prescribed(), self.settings, safety.WALK)
+        elif not (due & LOG and self.foot and self.foot.revive()):
+            return False
+        self._rest.used(self.ticks)
+        return True
+
+    # Requests, from the button and the console. Each succeeds, or raises Refused having changed nothing.
 
     def start(self) -> None:
-        if self.state == "walking":
-            return
-        self._check_ready()
-        if self.controller and self.controller.moved:
-            self._new_controller()  # it was handled while paused, which proves nothing
-        controller = self._calibrated()
-        self._arm("walking", self.settings, safety.CONTINUOUS if controller.continuous else safety.WALK)
-        self._turned_ticks = self.foot_lost_ticks = 0
-        controller.start()
+        if not self.walking:
+            self._require_ready()
+            if self.controller and self.controller.steps.moved:
+                self._new_controller()  # it was handled while paused, which proves nothing
+            self._require_calibrated()
+            self._begin("walking", None, None)
+            self.walks += 1
 
     def test_burst(self, width_us: "int | None" = None, current_ma: "int | None" = None) -> None:
-        """With `current_ma` it is the clinician's pre-test: a trial fitting for this burst alone."""
-        settings = self.settings
-        if current_ma is not None:
-            trial = {"current_ma": current_ma, "tolerance_us": width_us, "threshold_us": width_us}
-            settings = Settings()
-            settings.threshold_us = _MIN_WIDTH_US
-            settings.frequency_hz = self.settings.frequency_hz
-            for name in ("current_ma", "tolerance_us", "threshold_us"):
-                settings.change(name, str(trial[name]))
-        if width_us is None:
-            width_us = (settings.threshold_us + settings.ceiling_us()) // 2
-        if not _MIN_WIDTH_US <= width_us <= settings.tolerance_us:
-            raise Refused("the width must be %d..%d us" % (_MIN_WIDTH_US, settings.tolerance_us))
-        envelope = Seated(min(width_us, self.settings.threshold_us), width_us, _TEST_TICKS, 0, _TEST_TICKS)
-        self._start_seated("testing", settings, envelope)
+        """With `current_ma` it is the clinician's pre-test, which ignores the fitting."""
+        trial = None if current_ma is None else seated.trial_fitting(self.settings, width_us, current_ma)
+        envelope = seated.burst(self.settings, width_us, (trial or self.settings).tolerance_us)
+        self._require_ready()
+        self._begin("testing", envelope, trial)
 
     def exercise(self) -> None:
-        settings = self.settings
-        if not settings.exercise_min:
-            raise Refused("exercise is turned off; a clinician sets exercise_min")
-        self._calibrated()  # or it could not tell that the wearer has walked off
-        on_ticks, off_ticks = settings.exercise_on_s * 100, settings.exercise_off_s * 100
-        self._start_seated(
-            "exercising",
-            settings,
-            Seated(
-                settings.threshold_us,
-                settings.ceiling_us(),
-                on_ticks,
-                off_ticks,
-                settings.exercise_min * 6000,
-            ),
-        )
+        self._require_ready()
+        self._require_calibrated()  # or it could not tell that the wearer has walked off
+        self._begin("exercising", seated.exercise(self.settings, self._mounting.bias), None)
 
     def calibrate(self) -> None:
-        self._check_ready()
+        self._require_ready()
         self.controller = None  # calibration needs its memory; what it learned is in flash by now
-        self._calibrator = Calibrator(False)
-        self._left_ticks = _CALIBRATION_TICKS
-        self._stood = False
-        if self.foot:
-            self.foot.calibrate(True)
-        self.state = "calibrating"
+        self.event = 0
+        self._enter("calibrating", Calibrating(self.foot))
         self.message = "stand still"
+
+    def pair(self) -> None:
+        self.pairing_ticks = _PAIRING_TICKS
 
     def stop(self) -> None:
         """Always succeeds. It also ends a calibration and silences an alarm."""
-        self._gate.disarm()
-        if self.armed:
-            self.button.swallow()  # whoever stopped it, a press on its way was meant as a stop too
-            self._unlogged = True
-            self.signals.sound = signals.STOPPED
-            if self.controller:
-                self.controller.pause()
-        self.armed = self.memory.store.locked = False
-        if self._calibrator:
-            self.message = "calibration stopped"
-            self._calibrator = None
-            if self.foot:
-                self.foot.calibrate(False)
-            self._new_controller()
-        self._seated = None
-        self.state = "paused"
+        self._end("")
 
-    def fail(self, fault: int) -> None:
-        self.stop()
-        if not self._unlogged:  # it ends no spell, so it gets a row of its own
+    def fail(self, fault: str) -> None:
+        if not self.armed:  # it ends no spell, so it gets a row of its own
             self.usage.begin("paused", self.ticks)
-        self.fault = self._session_fault = fault
-        self._unlogged = True
-        self.state = "fault"
-
-    def flush(self) -> None:
-        """Write the log and the learning of the spell that has ended."""
-        if not self._unlogged:
-            return
-        self._unlogged = False
-        fault, controller = self._session_fault, self.controller
-        self._session_fault = 0
-        try:
-            if fault == faults.STRAP_TURNED:
-                self.controller = self._mounting = None
-                self.memory.amend_calibration({"shank": None})
-            self.usage.end(self.ticks, fault)
-            if controller:
-                self.memory.save("learning", controller.learned())
-        except Refused as error:
-            self.message = str(error)
+        self._end(fault)
 
     def change(self, name: str, text: str, clinician: bool) -> None:
-        self.settings.change(name, text, clinician, not self.armed)
-        self.unsaved = True
-        if self.armed:
-            self._gate.lower(self.settings)
-            if not self._gate.armed:
-                self.stop()
-            elif self.state == "exercising" and self._seated:
-                self._seated.high_us = self.settings.ceiling_us()
+        if self.prescription.change(name, text, clinician, not self.armed):
+            self.keeper.owed |= ADJUSTMENT
+        if self.armed and not self._follow_settings():
+            self.stop()
         if self.controller:
             self.controller.configure()
 
+    def turn_down(self) -> None:
+        self._step_intensity(-1)
+
+    def turn_up(self) -> None:
+        self._step_intensity(1)
+
     def save(self) -> None:
-        self.memory.save("settings", self.settings.to_dict())
-        self.unsaved = False
+        """The clinician's: what they have set becomes the prescription."""
+        self.prescription.save()
+        self.keeper.owed |= ADJUSTMENT
+        self.keeper.pay_all()
 
     def defaults(self) -> None:
-        self._replace_settings(Settings())
-        self.unsaved = True
+        self._replace_settings(self.prescription.defaults)
 
     def revert(self) -> None:
-        """Back to the saved settings."""
-        self._replace_settings(self.memory.settings())
-        self.unsaved = False
+        self._replace_settings(self.prescription.revert)
+
+    def flush(self) -> None:
+        self.keeper.settle()
+
+    def is_swinging(self) -> bool:
+        return self.controller is not None and self.controller.may_swing()
+
+    def activation(self) -> int:
+        """The network's output, at most 50 ms old."""
+        return self.network.recent() if self.network and self.controller else 0
+
+    def foot_state(self) -> str:
+        foot = self.foot
+        if not (foot and self.settings.foot_sensor):
+            return "none"
+        if foot.present:
+            self._alone = False
+        return "none" if self._alone and not foot.differs else foot.condition()
 
     def status(self) -> "list[tuple[str, object]]":
-        return super().status() + gestures.status(self)
+        return super().status() + report.status(self)
 
     def selftest(self) -> "list[tuple[str, bool, str]]":
         network = self.network
         return super().selftest() + [("network", bool(network), network.kernel if network else "damaged")]
 
-    def _new_controller(self) -> None:
-        network, mounting = self.network, self._mounting
+    # Changes of state.
+
+    def _enter(self, state: str, activity: "Any") -> None:
+        self.state = state
+        self._activity = activity
+        self.armed = STATES[state][PURPOSE] is not None
+        self.walking = state == "walking"
+        if self.controller:
+            self.controller.running = self.walking
+        self.watch.look(self)
+
+    def _begin(self, state: str, activity: "seated.Seated | None", trial: "Settings | None") -> None:
+        if self.battery.flat:
+            raise Refused(faults.remedy("battery_flat"))
+        if self.panel.button_down():
+            raise Refused("the button is held down, so it could not stop the unit")
+        limits = trial or self.prescription.prescribed()
+        if limits.current_ma and not (trial or self.settings.current_ma):
+            raise Refused("current_ma is turned down to 0; set it up to %d" % limits.current_ma)
+        self._arm(limits, trial or self.settings, STATES[state][PURPOSE])
+        self.headroom = Headroom(limits.tolerance_us)
+        self._enter(state, activity)
+        self.usage.begin(state, self.ticks)
+        self._rest.used(self.ticks)
+        self.signals.sound = signals.STARTED
+        self.fault = self.message = ""
+        self.idle_ticks = self.pairing_ticks = 0  # pairing would stall the walk
+
+    def _end(self, fault: str) -> None:
+        self._disarm()
+        if self.armed or fault:
+            self.usage.end(self.ticks, fault)
+            self.keeper.owed |= LOG | LEARNING if self.walking else LOG
+            self.button.swallow()  # whoever stopped it, a press on its way was meant as a stop too
+            self.signals.sound = signals.STOPPED
+        elif self._activity:
+            self._activity.close()
+            self.message = "calibration stopped"
+            self._new_controller()
+        self.fault = fault or self.fault
+        self._enter("fault" if fault else "paused", None)
+
+    def _arm(self, limits: "Settings", settings: "Settings", purpose: int) -> None:
+        if purpose == safety.WALK and self.controller.continuous:
+            purpose = safety.CONTINUOUS
+        self._gate.arm(limits, purpose)
+        self.memory.store.locked = True
+        self._gate.follow(settings)
+
+    def _disarm(self) -> None:
+        self._gate.disarm()
+        self.memory.store.locked = False
+
+    def _require_ready(self) -> None:
+        if STATES[self.state][BUSY]:
+            raise Refused("busy %s; 'stop' first" % self.state)
+        if not self.network:
+            raise Refused(self.memory.damage["weights"])
+        if not self.imu.ok:
+            raise Refused(faults.remedy("shank_imu"))
+        self.keeper.pay_all()
+
+    def _require_calibrated(self) -> None:
+        if not self.controller:
+            raise Refused("not calibrated; 'calibrate' or hold the button 2 s, stand still, then walk")
+
+    def _follow_settings(self) -> bool:
+        self._gate.follow(self.settings)
+        if self.state == "exercising":
+            self._activity.high_us = self.settings.ceiling_us()
+        return self._gate.armed
+
+    def _step_intensity(self, direction: int) -> None:
+        wanted_pct = self.prescription.next_intensity_pct(direction)
+        self.change("intensity_pct", str(wanted_pct), False)
+        self.signals.sound = signals.UP if direction > 0 else signals.DOWN
+
+    def _replace_settings(self, replace: "Any") -> None:
+        if STATES[self.state][BUSY]:
+            raise Refused("this needs a paused unit; 'stop' first")
+        self.keeper.pay_all()
+        replace()
+        self.settings = self.prescription.settings
         self.controller = None
+        self._new_controller()
+
+    def _new_controller(self) -> None:
+        network, mounting, old = self.network, self._mounting, self.controller
         if network and mounting:
 
             def build(learned: "dict | None") -> Controller:
                 return Controller(self.settings, network, mounting, learned)
 
-            self.controller = self.memory.load("learning", build) or build(None)
+            self.controller = build(old.learned()) if old else self.memory.load("learning", build)
+            self.controller = self.controller or build(None)
 
-    def _replace_settings(self, settings: Settings) -> None:
-        if self.armed or self._calibrator:
-            raise Refused("this needs a paused unit; 'stop' first")
-        self.flush()
-        self.settings = settings
-        self._new_controller()
-
-    def _calibrated(self) -> Controller:
-        if not self.controller:
-            raise Refused("not calibrated; 'calibrate' or hold the button 2 s, stand still, then walk")
-        return self.controller
-
-    def _check_ready(self) -> None:
-        if self.armed or self._calibrator:
-            raise Refused("busy %s; 'stop' first" % self.state)
-        if not self.network:
-            raise Refused(self.memory.damage["weights"])
-        if not self._imu.ok:
-            raise Refused(faults.REMEDIES[faults.SHANK_IMU])
-        self.flush()
-
-    def _start_seated(self, state: str, settings: Settings, envelope: Seated) -> None:
-        self._check_ready()
-        self._arm(state, settings, safety.SEATED)
-        self._seated = envelope
-
-    def _arm(self, state: str, settings: Settings, purpose: int) -> None:
-        if self.battery_flat:
-            raise Refused(faults.REMEDIES[faults.BATTERY_FLAT])
-        if self.panel.button_down():
-            raise Refused("the button is held down, so it could not stop the unit")
-        self._gate.arm(settings, purpose)
-        self.armed = self.memory.store.locked = True
-        self.usage.begin(state, self.ticks)
-        self.signals.sound = signals.STARTED
-        self.state = state
-        self.fault = 0
-        self.message = ""
-
-    def _follow_calibration(self, calibrator: Calibrator) -> None:
-        if calibrator.stood and not self._stood:
-            self._stood = True
+    def _follow_calibration(self, calibrating: Calibrating) -> None:
+        if calibrating.has_just_stood():
             self.signals.sound = signals.TICK
             self.message = "now walk"
-        self._left_ticks -= 1
-        foot = self.foot
-        if self._left_ticks > 0 and (not calibrator.ready or (foot and foot.calibrating())):
+        if not calibrating.is_over():
             return
-        self.stop()
+        calibrating.close()
+        self._enter("paused", None)
         try:
-            self._mounting = mounting = calibrator.result()
-            self._new_controller()
-            self.fault = 0
-            self.alone = not (foot and foot.present)
-            self.memory.amend_calibration({"shank": mounting.to_dict(), "alone": self.alone})
+            self._mounting = calibrating.shank.result()
+            self._alone = not (self.foot and self.foot.present)
+            self.memory.amend_calibration({"shank": self._mounting.to_dict(), "alone": self._alone})
+            self.fault = ""
             self.message = "calibrated"
             self.signals.sound = signals.DONE
         except Refused as error:
-            gestures.decline(self, error)
+            self._decline(error)
+        self._new_controller()
+
+    def _write_log(self) -> None:
+        self.usage.write(self.ticks)
+
+    def _write_learning(self) -> None:
+        if self.controller:
+            self.memory.save("learning", self.controller.learned())
+
+    # What `Unit` calls.
 
     def _sleep(self) -> None:
         # Waking is a boot, which must not bring back a current or tolerance that had been lowered.
+        if self.prescription.keep_lowered():
+            self.keeper.owed |= ADJUSTMENT
         try:
-            if self.unsaved:
-                self.save()
+            self.keeper.settle()
         except Refused:
-            self.idle_ticks = 0
-        else:
-            self.panel.sleep()
+            if self.keeper.failed & ADJUSTMENT:
+                self.idle_ticks = 0
+                return
+        self.panel.sleep()
 
     def _gesture(self, gesture: int) -> None:
-        gestures.obey(self, gesture)
+        if gesture == PRESS and self.state != "paused":
+            self.stop()
+            self.button.swallow()
+        request = self._gestures.read(gesture, self.ticks)
+        try:
+            if request:
+                getattr(self, request)()
+        except Refused as error:
+            self._decline(error)
+
+    def _decline(self, error: Refused) -> None:
+        self.message = str(error)
+        self.signals.sound = signals.REFUSED
+
+    def _check(self) -> None:
+        self.watch.look(self)
+        # ulab allocates, and so does each failed read of a sensor.
+        failing = not self.imu.ok or (self.foot is not None and not self.foot.present)
+        self.allocates = failing or self.want_raw or (self.network is not None and self.network.allocates)
 
     def _light(self) -> int:
-        return gestures.light(self)
+        row = STATES[self.state]
+        if not row[SHOWS_WARNINGS]:
+            return row[LIGHT]
+        return signals.PAIRING if self.pairing_ticks and not self.armed else self.watch.light or row[LIGHT]

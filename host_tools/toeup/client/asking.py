@@ -4,7 +4,7 @@ import getpass
 import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from prompt_toolkit.input import Input, create_input
 
@@ -37,6 +37,10 @@ class Keys:
 
     def __init__(self, terminal: Input | None) -> None:
         self._terminal = terminal
+
+    def lines(self) -> AbstractContextManager[object]:
+        """For a question that is answered by a line."""
+        return self._terminal.cooked_mode() if self._terminal else nullcontext()
 
     def watch(self, seconds: float) -> str | None:
         """The first key but Enter within that time. Ignoring Enter keeps a held key from racing ahead."""

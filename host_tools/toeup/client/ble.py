@@ -1,6 +1,7 @@
 """The link over BLE, through bleak."""
 
 import asyncio
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
@@ -15,6 +16,7 @@ _RX, _TX = NUS_UUID % 2, NUS_UUID % 3
 _WRITE_BYTES = 20
 _SCAN_S = 10
 _FAILURES = (BleakError, OSError, EOFError)
+_WINDOWS_REMEDY = "and pair it in Windows' Bluetooth settings first, since toeup cannot enter a passkey there"
 _LOST = (
     "the BLE link was lost; move closer, and if this computer is not paired, "
     "open the unit's pairing window and pair it in the system's Bluetooth settings"
@@ -68,8 +70,9 @@ def open_ble(name: str) -> Iterator[BleLink]:
                 runner.run(client.connect())
                 link = BleLink(runner, client)
             except _FAILURES as error:
+                remedy = _WINDOWS_REMEDY if sys.platform == "win32" else "and enter its passkey"
                 raise ToeupError(
-                    f"cannot connect to {name} ({error}); open its pairing window and enter its passkey"
+                    f"cannot connect to {name} ({error}); open its pairing window {remedy}"
                 ) from None
             yield link
         finally:

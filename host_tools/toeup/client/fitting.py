@@ -4,8 +4,8 @@ import sys
 from contextlib import suppress
 
 from fes.errors import Refused
-from fes.settings import Settings, find
 from fes.store.parameters import HIGH, LOW
+from fes.store.settings import Settings, find
 from toeup.client.asking import ENTER, Keys, become_clinician, keys, read_line
 from toeup.client.link import LinkLost
 from toeup.client.unit import Unit
@@ -44,6 +44,7 @@ def fit(unit: Unit, step_us: int) -> dict[str, str]:
             unit.stop()
         raise
     values["target_pitch_deg"] = target
+    become_clinician(unit)  # a PIN lapses
     unit.apply(values)
     return values
 
@@ -95,8 +96,17 @@ def _pretest(unit: Unit, keyboard: Keys, current_ma: str, step_us: int) -> dict[
             return {"threshold_us": str(threshold_us), "tolerance_us": str(width_us)}
         key = None
         if next_us:
-            width_us = next_us
-            key = _burst(unit, keyboard, width_us, current_ma)
+            with keyboard.lines():
+                become_clinician(unit)
+            key = _burst(unit, keyboard, next_us, current_ma)
+            # A width that the wearer has not felt must not be marked as one that they accept.
+            if "low_headroom" in _status(unit).get("warnings", ""):
+                print(
+                    f"The unit lacks the voltage for {next_us} us. Mark a narrower width, or renew the pads."
+                )
+                width_us = min(width_us, max(next_us - step_us, 0))
+            else:
+                width_us = next_us
 
 
 def _burst(unit: Unit, keyboard: Keys, width_us: int, current_ma: str) -> str | None:

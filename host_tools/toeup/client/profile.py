@@ -5,8 +5,8 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from fes.errors import Damaged
-from fes.settings import FITTING, Settings
 from fes.store.parameters import NAME, SWITCH, TABLE
+from fes.store.settings import FITTING, Settings
 from toeup.errors import ToeupError
 from toeup.files.document import read_document
 from toeup.files.notes import quote

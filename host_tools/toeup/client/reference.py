@@ -3,14 +3,14 @@
 import sys
 from pathlib import Path
 
-from fes.console.commands import COMMANDS
-from fes.settings import FITTING, to_text
+from fes.console.commands import CLINICIAN, COMMANDS
 from fes.store import parameters
+from fes.store.settings import FITTING, to_text
 
 MARK = "<!-- Generated from here on: .venv/bin/python -m toeup.client.reference docs/console.md -->\n"
 _ACCESS = {
     parameters.WEARER: "anyone",
-    parameters.LIMIT: "anyone lowers, clinician raises",
+    parameters.LIMIT: "anyone, up to the prescription",
     parameters.CLINICIAN: "clinician",
 }
 
@@ -21,9 +21,9 @@ def _table(title: str, header: list[str], rows: list[list[str]]) -> str:
     return f"\n## {title}\n\n" + "".join(lines)
 
 
-def _command(entry: str) -> list[str]:
-    form, meaning = entry.split(" - ")
-    return [f"`{form}`", meaning.removesuffix(" *"), "clinician" if entry.endswith("*") else "anyone"]
+def _command(row: tuple) -> list[str]:
+    form, role, _, meaning = row
+    return [f"`{form}`", meaning, "clinician" if role & CLINICIAN else "anyone"]
 
 
 def _parameter(row: tuple) -> list[str]:
@@ -37,7 +37,7 @@ def _parameter(row: tuple) -> list[str]:
 
 
 def regenerated(page: str) -> str:
-    commands = [_command(entry) for entry in COMMANDS.strip().splitlines()]
+    commands = [_command(row) for row in COMMANDS]
     rows = [_parameter(row) for row in parameters.TABLE]
     return (
         page[: page.index(MARK)]

@@ -133,6 +133,6 @@ def _history() -> History:
 def _completer() -> NestedCompleter:
     values = {row[NAME]: set(row[UNIT]) if isinstance(row[UNIT], tuple) else None for row in TABLE}
     after = {"NAME": values, "[NAME]": set(values), "[MODE]": set(MODES), "[on|off]": {"on", "off"}}
-    words = [entry.split() for entry in COMMANDS.strip().splitlines()]
-    tree = {verb: after.get(argument) for verb, argument, *_ in words}
+    forms = [[*row[0].split(), ""] for row in COMMANDS]
+    tree = {verb: after.get(argument) for verb, argument, *_ in forms}
     return NestedCompleter.from_nested_dict(tree | {"wait": None, "exit": None})

@@ -22,9 +22,12 @@ def command(
     """Export a wearer's parameters to a file, or import and save them all at once."""
     if action == "export":
         with whole(file) as out, connect(port, ble) as unit:
-            if unit.values("status").get("fitted") != "yes":
+            status = unit.values("status")
+            if status.get("fitted") != "yes":
                 raise ToeupError("this unit holds no fitting to export; run `toeup fit` on the shank unit")
-            out.write(profile_text(unit.values("get"), file.suffix.lower() == ".json"))
+            # An earlier release has no adjustments, and so no such command.
+            values = unit.values("prescribed" if "lowered" in status else "get")
+            out.write(profile_text(values, file.suffix.lower() == ".json"))
         print(f"Wrote {file}")
     else:
         values = read_profile(file)

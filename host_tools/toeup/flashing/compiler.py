@@ -21,24 +21,32 @@ def unused_by(identity: dict[str, Any]) -> tuple[str, ...]:
     """The firmware's classes that a unit with this identity never makes. Only a flash changes an identity."""
     if identity["role"] == "foot":
         return ()  # it has heap to spare
-    return ("Foot", "ShankLink") + (() if identity["peer"] else ("Radio", "RadioFoot"))
+    return ("Foot", "ShankLink", "_build_foot") + (() if identity["peer"] else ("Radio", "RadioFoot"))
+
+
+def read_sources() -> dict[str, str]:
+    """The package's modules, by their paths on a unit."""
+    return {
+        path.relative_to(FIRMWARE_PACKAGE.parent).as_posix(): path.read_text("utf-8")
+        for path in sorted(FIRMWARE_PACKAGE.rglob("*.py"))
+        if path != FIRMWARE_PACKAGE / "settings.py"  # only the host imports it
+    }
 
 
 @functools.cache
 def compile_package(mpy: int, unused: tuple[str, ...] = (), debug: bool = False) -> dict[str, bytes]:
-    """Each module's compiled code, by its path on a unit whose `sys.implementation._mpy` is `mpy`.
+    """The package's files, by their paths on a unit whose `sys.implementation._mpy` is `mpy`.
 
-    With `debug` the modules stay apart and keep their line numbers, at a cost in heap.
+    With `debug` the modules stay apart and keep their names and assertions, at a cost in heap.
     """
-    sources = {
-        path.relative_to(FIRMWARE_PACKAGE.parent).as_posix(): path.read_text("utf-8")
-        for path in sorted(FIRMWARE_PACKAGE.rglob("*.py"))
-    }
-    options = [f"-march={_ARCHITECTURES.get(mpy >> 10 & 15, 'xtensawin')}", "-O0" if debug else "-O3"]
+    options = [f"-march={_ARCHITECTURES.get(mpy >> 10 & 15, 'xtensawin')}", "-O0" if debug else "-O2"]
     compiled = {}
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "module.py"), Path(folder, "module.mpy")
-        for name, text in (sources if debug else link(sources, unused)).items():
+        for name, text in (read_sources() if debug else link(read_sources(), unused)).items():
+            if not name.endswith(".py"):
+                compiled[name] = text.encode()
+                continue
             source.write_text(text, "utf-8")
             arguments = [*options, "-s", name, "-o", output, source]
             process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True, errors="replace")

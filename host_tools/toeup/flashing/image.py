@@ -3,14 +3,15 @@
 import re
 import subprocess
 import sys
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from toeup import layout
-from toeup.client.ports import await_restart
+from toeup.client.ports import await_restart, is_native_usb, usb_ports
 from toeup.errors import ToeupError
 from toeup.files.text import check_file
-from toeup.flashing.remote import Remote
+from toeup.flashing.remote import Remote, Silent, take_over
 from toeup.flashing.shelf import Shelf
 
 OLDEST, NEWEST = (1, 24), (1, 29)
@@ -45,10 +46,16 @@ def read_image(path: Path) -> Image:
     return Image(path.resolve(), chip, offset)
 
 
-def write_image(image: Image, port: str, erase: bool) -> None:
+def write_image(image: Image, port: str, erase: bool) -> str:
+    """Returns the port on which the new MicroPython answers."""
+    port = enter_bootloader(port)
+    before = list(usb_ports())
     print(f"Writing {image.path.name} with esptool", flush=True)
     command = [sys.executable, "-P", "-m", "esptool"]
     command += ["--chip", image.chip, f"--port={port}", "--baud", "460800"]
+    if is_native_usb(port):
+        # The usual reset would leave a chip in download mode, if its BOOT button had put it there.
+        command += ["--after", "watchdog-reset"]
     command += ["write-flash", *["--erase-all"] * erase, hex(image.offset), str(image.path)]
     try:
         done = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=_WRITE_S)
@@ -58,7 +65,17 @@ def write_image(image: Image, port: str, erase: bool) -> None:
         said = " ".join(done.stderr.decode(errors="replace").split())
         cause = re.sub(r".*error occurred: ", "", said)[:160].rstrip(". ")
         raise ToeupError(f"esptool failed ({cause}); run this again, holding the board's BOOT button")
-    await_restart(port)
+    return await_restart(port, before)
+
+
+def enter_bootloader(port: str) -> str:
+    """Returns the port for esptool, which cannot itself reset MicroPython's own USB device."""
+    if not is_native_usb(port):
+        return port
+    before = list(usb_ports())
+    with suppress(Silent), take_over(port, restart="bootloader"):
+        pass  # a board that is silent is in its bootloader already, or will be reported by esptool
+    return await_restart(port, before)
 
 
 def back_up(remote: Remote, shelf: Shelf) -> None:

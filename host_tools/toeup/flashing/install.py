@@ -43,7 +43,7 @@ def flash(port: str, request: Request) -> None:
         if request.image and virtual:
             _erase_virtual(url, virtual)
         elif request.image:
-            _replace_micropython(url, request.image)
+            url = _replace_micropython(url, request.image)
         with take_over(url) as remote:
             _check(remote)
             if request.weights_only:
@@ -62,7 +62,8 @@ def _erase_virtual(port: str, virtual: Path) -> None:
     print("A virtual unit keeps its desktop MicroPython, so it was only erased")
 
 
-def _replace_micropython(port: str, image: Image) -> None:
+def _replace_micropython(port: str, image: Image) -> str:
+    """Returns the board's port, whose name may have changed."""
     try:
         with take_over(port) as remote:
             if remote.facts.chip != image.chip:
@@ -72,11 +73,11 @@ def _replace_micropython(port: str, image: Image) -> None:
             back_up(remote, shelf_for(remote.facts.serial_number, None))
     except Silent:
         # It may hold records that could not be saved, so it is erased only if no file system is found.
-        write_image(image, port, erase=False)
+        port = write_image(image, port, erase=False)
         with take_over(port) as remote:
             if remote.space()[1]:
-                return
-    write_image(image, port, erase=True)
+                return port
+    return write_image(image, port, erase=True)
 
 
 def _check(remote: Remote) -> None:

@@ -1,19 +1,39 @@
-"""Joins the firmware's modules into one, which takes a quarter less of a unit's heap.
+"""Joins the firmware's modules into one, which takes far less of a unit's heap.
 
 MicroPython keeps tables for each module, a global for each constant that modules share, and every distinct
 name. So the modules that `fes.boot` imports are laid end to end in `fes/boot.py`, their constants become
-private ones that the compiler folds, and private names are shortened. Every function does what it did.
+private ones that the compiler folds, names are shortened, and sentences move to flash. Every function does
+what it did, on its own line plus its module's offset, so that the unit can trace a crash to the source.
 """
 
 import ast
 import builtins
 from collections.abc import Collection, Iterator
 
+from fes.store.crash import LINES_FILE
 from toeup.errors import ToeupError
-from toeup.flashing.short_names import shorten_arguments, shorten_attributes
+from toeup.flashing.sentences import SENTENCES_FILE, move_sentences
+from toeup.flashing.shedding import shed
+from toeup.flashing.short_names import (
+    not_on_self,
+    numbering_line,
+    shorten_arguments,
+    shorten_attributes,
+    shorten_globals,
+)
 
 _ENTRY = "fes.boot"
 _COMPAT = "fes.compat"
+_ENTRIES = {"build", "run"}
+_HARDWARE = ("fes.drivers.", "fes.loop")
+# What the shim, the virtual unit and the benchmark look at, so that they can run this very build.
+_OBSERVED = set(
+    """
+    Network activation armed change controller event flags foot forward imu kernel level model network ok
+    overruns
+    pitch_cdeg present pulse_us role settings state status step ticks unit want_raw
+    """.split()
+)
 _SCOPES = (
     ast.FunctionDef,
     ast.Lambda,
@@ -32,7 +52,15 @@ def _is_ours(node: ast.AST) -> bool:
 
 
 def _is_const(node: ast.AST) -> bool:
-    return isinstance(node, ast.Assign) and ast.unparse(node.value).startswith("const(")
+    match node:
+        case ast.Assign(value=ast.Call(func=ast.Name(id="const"))):
+            return True
+    return False
+
+
+def _is_error(node: ast.ClassDef) -> bool:
+    """Its name is shown to users."""
+    return any(ast.unparse(base) == "Exception" for base in node.bases)
 
 
 def _in_scope(node: ast.AST) -> Iterator[ast.AST]:
@@ -57,6 +85,17 @@ def _bound(scope: ast.AST) -> set[str]:
 
 
 class _Untyped(ast.NodeTransformer):
+    def visit_arg(self, node: ast.arg) -> ast.AST:
+        node.annotation = None
+        return node
+
+    def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
+        node.returns = None
+        return self.generic_visit(node)
+
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        return ast.copy_location(ast.Assign([node.target], node.value) if node.value else ast.Pass(), node)
+
     def visit_If(self, node: ast.If) -> ast.AST:
         return ast.Pass() if ast.unparse(node.test) == "TYPE_CHECKING" else self.generic_visit(node)
 
@@ -151,13 +190,25 @@ class _Globals(ast.NodeTransformer):
         return node
 
 
+def _statements(tree: ast.AST) -> list[ast.stmt | ast.ExceptHandler]:
+    return [node for node in ast.walk(tree) if isinstance(node, ast.stmt | ast.ExceptHandler)]
+
+
 def _unparse(tree: ast.Module) -> str:
+    """With each statement on the line that its node names."""
+    # It would search all the globals before each use of these. Any other is used too seldom to matter.
+    lines = [numbering_line(tree) + "; len, min, max, abs, next = len, min, max, abs, next"]
     for node in ast.walk(tree):
         # MicroPython runs `a, b = c, d` without building a tuple, but not if it is put in brackets.
         if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple) and len(node.value.elts) > 1:
             node.value = ast.Name(", ".join(map(ast.unparse, node.value.elts)))
-    # It would search all the globals before each use of these. Any other is used too seldom to matter.
-    return "len, min, max, abs, next = len, min, max, abs, next\n" + ast.unparse(tree)
+    text = ast.unparse(tree)
+    pairs = zip(_statements(ast.parse(text)), _statements(tree), strict=True)
+    wanted = {written.lineno: getattr(node, "lineno", 0) for written, node in pairs}
+    for number, line in enumerate(text.splitlines(), 1):
+        if line:
+            lines += [""] * (wanted.get(number, 0) - len(lines) - 1) + [line]
+    return "\n".join(lines)
 
 
 def _parse(path: str, source: str) -> ast.Module:
@@ -175,13 +226,29 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
     modules = {path: path.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for path in sources}
     trees = {modules[path]: _parse(path, source) for path, source in sources.items()}
     program = _Program(trees)
+    # Only these modules handle MicroPython's own objects, whose names must stay.
+    foreign = {
+        name for module in trees if module.startswith(_HARDWARE) for name in not_on_self(trees[module])
+    }
     joined = ast.Module([], [])
+    lengths = {modules[path]: (path, len(source.splitlines())) for path, source in sources.items()}
+    before, table = 1, ""
     for module in program.order:
+        path, length = lengths[module]
+        ast.increment_lineno(trees[module], before)
+        table += f"{before} {path}\n"
+        before += length
         _Globals(program, module).visit(trees[module])
         joined.body += [node for node in trees[module].body if getattr(node, "name", "") not in unused]
-    shorten_attributes(joined)
+    shed(joined)
+    sentences = move_sentences(joined)
+    shorten_attributes(joined, foreign | _OBSERVED)
+    # A constant keeps its leading underscore, by which the compiler knows to fold it.
+    constants = {name for node in joined.body if _is_const(node) for name in _bound(node)}
+    errors = {node.name for node in joined.body if isinstance(node, ast.ClassDef) and _is_error(node)}
+    shorten_globals(joined, set(program.names.values()) - constants - errors - _ENTRIES - _OBSERVED)
     shorten_arguments(joined)
 
     absorbed = set(program.order) - {"fes"}
     apart = {path: source for path, source in sources.items() if modules[path] not in absorbed}
-    return apart | {"fes/boot.py": _unparse(joined)}
+    return apart | {"fes/boot.py": _unparse(joined), LINES_FILE: table, SENTENCES_FILE: sentences}

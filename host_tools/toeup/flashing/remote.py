@@ -150,8 +150,8 @@ class Remote:
 
 
 @contextmanager
-def take_over(port: str) -> Iterator[Remote]:
-    """Interrupt whatever the board runs, and restart it afterwards, however the block ends."""
+def take_over(port: str, restart: str = "reset") -> Iterator[Remote]:
+    """Interrupt whatever the board runs, and end with that function of `machine`, however the block ends."""
     transport = _open(port)
     restarting = False
     try:
@@ -166,13 +166,13 @@ def take_over(port: str) -> Iterator[Remote]:
         finally:
             with suppress(ToeupError), _explained():
                 transport.enter_raw_repl(soft_reset=False)  # it may be in the middle of a command
-                transport.exec_raw_no_follow("import machine\nmachine.reset()")
+                transport.exec_raw_no_follow(f"import machine\nmachine.{restart}()")
                 restarting = True
     finally:
         with suppress(OSError):
             transport.close()
         transport.serial.close()
-    if restarting:
+    if restarting and restart == "reset":
         await_restart(port)
 
 
@@ -186,6 +186,13 @@ def _open(port: str) -> SerialTransport:
     return transport
 
 
+def chip_family(machine: str) -> str:
+    """From a description such as "M5Stack ATOM with ESP32-PICO-D4" or "TinyS3 with ESP32-S3-FN8"."""
+    chip = machine.rpartition(" with ")[2].lower()
+    family = re.match(r"esp32[-_ ]?([schp]\d+)?", chip)
+    return "esp32" + (family[1] or "") if family else re.sub(r"\W", "", chip)
+
+
 def _enter(transport: SerialTransport) -> Facts:
     """Several tries, since opening a port resets some boards, and a booting one misses Ctrl-C."""
     for _ in range(_ATTEMPTS):
@@ -196,9 +203,7 @@ def _enter(transport: SerialTransport) -> Facts:
             transport.serial.timeout = _SILENCE_S
             machine, name, version, mpy, serial_number = _parse(transport.exec(_DESCRIBE))
             if name == "micropython":
-                # As in "Generic ESP32S3 module with ESP32S3".
-                chip = re.sub(r"\W", "", machine.rpartition(" with ")[2]).lower()
-                return Facts(chip, version, mpy, serial_number.hex())
+                return Facts(chip_family(machine), version, mpy, serial_number.hex())
     raise Silent(
         f"no MicroPython answers on {transport.device_name}; reset the board, "
         "or install it with --image FILE.bin (make: IMAGE=)"

@@ -54,9 +54,7 @@ def duration(seconds: float) -> str:
 
 
 def explain_fault(name: str) -> str:
-    remedy = dict(zip(faults.NAMES, faults.REMEDIES, strict=True)).get(
-        name.lower(), "not known to this version"
-    )
+    remedy = faults.remedy(name.lower()) or "not known to this version"
     return remedy[:1].upper() + remedy[1:]
 
 

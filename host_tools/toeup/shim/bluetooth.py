@@ -13,12 +13,16 @@ FLAG_WRITE_ENCRYPTED, FLAG_WRITE_AUTHENTICATED = 0x1000, 0x2000
 DISPLAY_PASSKEY = 3
 _DEFAULT_BYTES = 20
 _ADVERT_BYTES = 31
+_STACK_BYTES = 32_000
+KEYS_US = 300_000  # making P-256 keys, at a higher priority than MicroPython; an assumed figure
 
 
 class Bluetooth:
     """One board's module, which is also its one BLE object. Make a new one at each boot."""
 
-    def __init__(self) -> None:
+    def __init__(self, board: "Any" = None) -> None:
+        self.board = board
+        self.advertising_us = 0
         self.handler: Callable[[int, Any], Any] | None = None
         self.options: dict[str, Any] = {}
         self.services: Any = ()
@@ -55,6 +59,9 @@ class Bluetooth:
                     item[:] = bytes(len(item))
 
     def active(self, on: bool) -> None:
+        if on and self.board and self.board.system_heap_bytes < _STACK_BYTES:
+            self.board.reset()  # a panic, as before 1.28
+            self.board.require_running()
         self._active = on
         if on and not self.fire(GET_SECRET, IDENTITY_KEY, 0, b"irk"):
             self.fire(SET_SECRET, IDENTITY_KEY, b"irk", bytes(range(16)))
@@ -92,9 +99,11 @@ class Bluetooth:
     def gap_advertise(self, interval_us: int, adv_data: bytes, *, resp_data: bytes = b"") -> None:
         if max(len(adv_data), len(resp_data)) > _ADVERT_BYTES:
             raise OSError(errno.EINVAL)
-        self.advert = (adv_data, resp_data)
+        self.advert, self.advertising_us = (adv_data, resp_data), interval_us
 
     def gatts_notify(self, connection: int, handle: int, data: bytes) -> None:
+        if self.board:
+            self.board.sent(len(data))
         self._phone(connection).notified(bytes(data))
 
     def gap_pair(self, connection: int) -> None:
@@ -133,7 +142,7 @@ class Phone:
         radio.phones[self.handle] = self
         self._encrypted = self._authenticated = False
         self._mtu = min(mtu, radio.options.get("mtu", 23))
-        radio.fire(CONNECT, self.handle, 0, self.address)
+        radio.fire(CONNECT, self.handle, 0, bytes(reversed(self.address)))  # backwards, unlike a secret's key
         if self._mtu > 23:
             radio.fire(MTU_EXCHANGED, self.handle, self._mtu)
 
@@ -141,7 +150,7 @@ class Phone:
         if self.handle is not None:
             handle, self.handle = self.handle, None
             del self._radio.phones[handle]
-            self._radio.fire(DISCONNECT, handle, 0, self.address)
+            self._radio.fire(DISCONNECT, handle, 0, bytes(reversed(self.address)))
 
     def write(self, data: bytes) -> None:
         """One write to the first characteristic."""
@@ -170,6 +179,8 @@ class Phone:
             # The stack forgets the bond of whoever has this address before anything is proved.
             for kind in (OUR_KEY, PEER_KEY):
                 self._radio.fire(SET_SECRET, kind, self.address, None)
+            if self._radio.board:
+                self._radio.board.stall(KEYS_US)
             self._radio.fire(PASSKEY, self.handle, DISPLAY_PASSKEY, 0)
 
     def compare(self, passkey: int) -> None:

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 
 NEVER = 1 << 62
 BOOT_US = 300_000  # from a reset to main.py
+_BOOT_HZ = 160_000_000
 _SCHEDULER_DEPTH = 8
+_GARBAGE_PER_BYTE = 20
 _DELAY_US = 200  # a sleep this short is a driver's, inside a tick
 
 
@@ -37,6 +39,11 @@ class Board:
         self.rmt = rmt
         self.rmt_glitch_us = 0  # a stray high that setting up an RMT channel leaves on its pin
         self.battery_mv = 3900
+        self.system_heap_bytes = 41_000  # free beside Wi-Fi and the firmware, on a classic ESP32
+        self.garbage_bytes = 0  # in Python's heap; only sending text is taken to leave any
+        self.on_collect: "Callable[[], None] | None" = None
+        self.cpu_hz = _BOOT_HZ
+        self.rtc_memory = b""
         self.names = {number: name for name, number in profile["pins"].items()}
         self.imus: "dict[str, Any]" = {}
         self.flash = Flash(self)
@@ -187,6 +194,9 @@ class Board:
         if self.halted and self.wake_level == int(not pressed):
             self.wake_us = self.now_us + BOOT_US
 
+    def sent(self, text_bytes: int) -> None:
+        self.garbage_bytes += _GARBAGE_PER_BYTE * text_bytes
+
     def require_running(self) -> None:
         if self.halted:
             raise Halt
@@ -203,6 +213,8 @@ class Board:
         self._rouse()
 
     def deep_sleep(self, duration_us: "int | None") -> None:
+        if self.radio.station:
+            raise AssertionError("Wi-Fi must be off before a deep sleep")
         wake_level = self.wake_level
         self._float_pins("sleep")
         self.wake_level = wake_level
@@ -213,6 +225,7 @@ class Board:
 
     def power_off(self) -> None:
         self._float_pins("power")
+        self.rtc_memory = b""
         for imu in self.imus.values():
             imu.power_cycle()
 
@@ -233,3 +246,4 @@ class Board:
         self.wake_us, self.wake_level = NEVER, None
         self.clock_offset_us = self.boot_clock_us - self.now_us
         self.rmt_pins = set()
+        self.cpu_hz, self.garbage_bytes = _BOOT_HZ, 0

@@ -27,6 +27,7 @@ class PinChecker:
         self.pulses = 0
         self._full_scale_ma = full_scale_ma
         self._current_ma = 0.0
+        self._boosting = False
         self._limits: Limits | None = None
         self._permitted_us = 0
         self._excuses_us: list[int] = []
@@ -43,6 +44,11 @@ class PinChecker:
         """The pulse in progress may stay unbalanced: something that no firmware can resist has cut it."""
         self._excuses_us.append(time_us)
 
+    def flash(self, time_us: int, operation: str, path: str) -> None:
+        """A write stalls the processor, so the stage must be disabled, with no pulse under way."""
+        if self._boosting or self._rose_us:
+            self._breach(time_us, f"flash {operation} of {path} with the stage enabled")
+
     def edge(self, time_us: int, name: str, level: float) -> None:
         if name in _BRIDGE_PINS:
             if level:
@@ -55,7 +61,9 @@ class PinChecker:
                 self._breach(time_us, f"{name} changed during a pulse")
             if name == "clear":
                 self._falls = 0
-            elif name == "current_set":
+            elif name == "boost":
+                self._boosting = bool(level)
+            else:
                 self._current_ma = level * self._full_scale_ma
 
     def finish(self, time_us: int) -> list[str]:

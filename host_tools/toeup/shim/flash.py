@@ -84,12 +84,16 @@ class Flash:
 class File:
     def __init__(self, flash: Flash, path: str, content: bytes, mode: str) -> None:
         self._flash, self._path, self._content = flash, path, content
+        self._whole = content
         self._writing, self._binary = "w" in mode, "b" in mode
 
     def read(self, count: int = -1) -> "bytes | str":
         count = len(self._content) if count < 0 else count
         data, self._content = self._content[:count], self._content[count:]
         return data if self._binary else data.decode()
+
+    def seek(self, offset: int) -> None:
+        self._content = self._whole[offset:]
 
     def write(self, data: "Any") -> int:
         if not self._writing:

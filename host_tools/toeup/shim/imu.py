@@ -18,6 +18,7 @@ class Imu:
 
     def __init__(self, motion: "Motion", site: int, identity: int) -> None:
         self.address = self.BASE_ADDRESS + site
+        self.bus = ""  # what the names of its pins begin with
         self.fault: "str | None" = None
         self.read_us = 0  # when the data was last read
         self._motion = motion
@@ -146,7 +147,9 @@ MODELS: "dict[str, tuple[type[Imu], int]]" = {
 
 
 def attach(board: "Board", motion: "Motion", model: str, sites: "tuple[str, ...]") -> None:
-    """Wire a sensor to the board's bus for each of `sites`, "shank" or "foot"."""
+    """Wire a sensor for each of `sites`. Beside the shank's, the foot's gets its own bus if there is one."""
     family, identity = MODELS[model]
     for site in sites:
         board.imus[site] = family(motion, ("shank", "foot").index(site), identity)
+    if len(sites) > 1 and "foot_scl" in board.profile["pins"]:
+        board.imus["foot"].bus = "foot_"

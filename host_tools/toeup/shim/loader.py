@@ -53,8 +53,8 @@ class _Prober(ast.NodeTransformer):
 
 
 @functools.cache
-def _compile(path: Path, probed: bool) -> CodeType:
-    source = path.read_bytes()
+def _compile(path: Path, probed: bool, text: str | None = None) -> CodeType:
+    source = text or path.read_bytes()
     return compile(_Prober(path.name).visit(ast.parse(source)) if probed else source, str(path), "exec")
 
 
@@ -75,11 +75,15 @@ class Loader:
         providers: Mapping[str, Callable[[], Any]],
         names: Mapping[str, Any],
         probes: list[Probe] | None = None,
+        sources: Mapping[str, str] | None = None,
     ) -> None:
+        self._sources = sources or {}
         self.modules: dict[str, Any] = {}
         self._providers = providers
         self._probed = probes is not None
         self._builtins = {**vars(builtins), **names, "__import__": self._import, "__probe__": probes}
+        if sources:  # a linked build leaves `const` to MicroPython's compiler
+            self._builtins["const"] = int
 
     def run_main(self) -> None:
         exec(_compile(FIRMWARE_MAIN, self._probed), {"__name__": "__main__", "__builtins__": self._builtins})
@@ -110,7 +114,8 @@ class Loader:
         module = self.modules[name] = ModuleType(name)
         vars(module)["__builtins__"] = self._builtins
         try:
-            exec(_compile(path, self._probed), vars(module))
+            text = self._sources.get(path.relative_to(FIRMWARE_PACKAGE.parent).as_posix())
+            exec(_compile(path, self._probed, text), vars(module))
         except BaseException:
             del self.modules[name]
             raise

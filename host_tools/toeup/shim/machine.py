@@ -10,7 +10,8 @@ if TYPE_CHECKING:
 
     from toeup.shim.imu import Imu
 
-_DEAD_BUS_US = 1_000_000  # whatever timeout was asked for
+_DEAD_BUS_BYTE_US = 100_000  # the hardware's driver waits this long for each byte, whatever was asked for
+_BLIND_MV = 142  # a classic ESP32 reads nothing lower
 _CAUSES = {"power": 1, "reset": 2, "watchdog": 3, "sleep": 4}
 
 
@@ -81,27 +82,35 @@ class ADC:
         board.spend(40)
         board.settle(board.now_us)
         if name == "sense_current":
-            reading_mv = board.stage.peak_ma * board.profile["sense_mv_per_ma"]
+            reading_mv = board.stage.bias_mv + board.stage.peak_ma * board.profile["sense_mv_per_ma"]
         elif name == "sense_voltage":
-            reading_mv = board.stage.peak_v * board.profile["sense_mv_per_v"]
+            reading_mv = board.stage.bias_mv + board.stage.peak_v * board.profile["sense_mv_per_v"]
         else:
             reading_mv = board.battery_mv / board.profile["battery_divider"]
-        return 1000 * round(min(reading_mv, self._ceiling_mv))
+        floor_mv = _BLIND_MV if board.profile["chip"] == "esp32" else 0
+        return 1000 * round(max(floor_mv, min(reading_mv, self._ceiling_mv)))
 
 
 class I2C:
+    """The hardware's. A sensor that is blocking holds the whole bus that it is on."""
+
     def __init__(
         self, bus: int = 0, *, scl: Pin, sda: Pin, freq: int = 400_000, timeout: int = 50_000
     ) -> None:
         self._board = scl.board
         self._byte_us = 9_000_000 // freq
-        self._wired = list(scl.board.imus.values()) if (scl.name, sda.name) == ("scl", "sda") else []
+        self._timeout_us = timeout
+        imus = scl.board.imus.values()
+        self._wired = [imu for imu in imus if (scl.name, sda.name) == (imu.bus + "scl", imu.bus + "sda")]
 
-    def _select(self, address: int) -> "Imu":
+    def _held_us(self, count: int) -> int:
+        return _DEAD_BUS_BYTE_US * (count + 2)
+
+    def _select(self, address: int, count: int) -> "Imu":
         found = None
         for imu in self._wired:
             if imu.fault == "blocking":
-                self._board.spend(_DEAD_BUS_US)
+                self._board.spend(self._held_us(count))
                 raise OSError(errno.ETIMEDOUT, "ETIMEDOUT")
             if imu.address == address and imu.fault != "absent":
                 found = imu
@@ -112,7 +121,7 @@ class I2C:
 
     def readfrom_mem_into(self, address: int, register: int, buffer: "Any") -> None:
         count = len(buffer)
-        buffer[:] = self._select(address).read(self._board.now_us, register, count)
+        buffer[:] = self._select(address, count).read(self._board.now_us, register, count)
         self._board.spend((count + 3) * self._byte_us)
 
     def readfrom_mem(self, address: int, register: int, count: int) -> bytes:
@@ -121,9 +130,19 @@ class I2C:
         return bytes(buffer)
 
     def writeto_mem(self, address: int, register: int, data: bytes) -> None:
-        imu = self._select(address)
+        imu = self._select(address, len(data))
         self._board.spend((len(data) + 2) * self._byte_us)
         imu.write(self._board.now_us, register, data)
+
+
+class SoftI2C(I2C):
+    """Slower than it is asked to be. On a held bus it gives up at the start, and again at the stop."""
+
+    def __init__(self, scl: Pin, sda: Pin, *, freq: int = 400_000, timeout: int = 50_000) -> None:
+        super().__init__(scl=scl, sda=sda, freq=min(freq, 200_000), timeout=timeout)
+
+    def _held_us(self, count: int) -> int:
+        return 3 * self._timeout_us  # each microsecond of its wait takes nearer one and a half
 
 
 class WDT:
@@ -156,12 +175,26 @@ def module(board: Board) -> Module:
         board.deep_sleep(duration_ms * 1000 if duration_ms else None)
         raise Halt
 
+    def memory(data: "bytes | None" = None) -> bytes:
+        board.require_running()
+        board.rtc_memory = board.rtc_memory if data is None else bytes(data)
+        return board.rtc_memory
+
+    def freq(cpu_hz: int = 0) -> int:
+        if cpu_hz not in (0, 80_000_000, 160_000_000, 240_000_000):
+            raise ValueError("frequency must be 80MHz, 160MHz or 240MHz")
+        board.cpu_hz = cpu_hz or board.cpu_hz
+        return board.cpu_hz
+
     return Module(
         Pin=type("Pin", (Pin,), {"board": board}),
         WDT=type("WDT", (WDT,), {"board": board}),
         PWM=PWM,
         ADC=ADC,
         I2C=I2C,
+        SoftI2C=SoftI2C,
+        RTC=lambda: Module(memory=memory),
+        freq=freq,
         reset=reset,
         deepsleep=deepsleep,
         reset_cause=lambda: _CAUSES[board.cause],

@@ -17,7 +17,7 @@ class Motion:
         self._first = body.step()
         self.samples: "Sequence[Sequence[float] | None]" = self._first
         self.step = 0
-        self.origin_us = 0
+        self.origin_us = self._held_us = 0
         self.pulses: "list[tuple[float, int, float]]" = []  # start_s, width_us, current_ma
         self.keep_pulses = False
         self._body = body
@@ -31,7 +31,10 @@ class Motion:
 
     def advance(self, time_us: int) -> None:
         if self._board is None:
-            self.samples = tuple([_tremble(sample, time_us) for sample in self._first])
+            self._held_us = self._held_us or time_us
+            self.samples = tuple(
+                [_tremble(sample, time_us - self._held_us + STEP_US // 2) for sample in self._first]
+            )
             return
         step = (time_us - self.origin_us) // STEP_US
         while self.step < step:

@@ -10,6 +10,7 @@ MAX_DATA_LEN = 250
 STA_IF = 0
 LATENCY_US = 2000
 _FRAME_OVERHEAD = 13
+_SLICE_US = 100_000
 _BROADCAST = b"\xff" * 6
 
 
@@ -35,6 +36,7 @@ class Radio:
         self.board = board
         self.air = air
         self.jammed = False  # the transmit buffers are full
+        self.deaf_us = 0  # of every 100 ms, while Bluetooth has the radio
         air.radios.append(self)
         self.power_down()
 
@@ -43,10 +45,16 @@ class Radio:
         self.channel = 1
         self.pmk = b"pmk1234567890123"
         self.peers: "dict[bytes, bytes | None]" = {}
+        self.torn = False  # the ring holds half a frame, and is out of step until ESP-NOW restarts
+        self.deaf = self.mute = False  # until Wi-Fi restarts
         self.heard: "dict[bytes, list[int]]" = {}  # the driver keeps a row for every sender
         self.ring_size = 526
         self._ring: "list[tuple[bytes, bytes]]" = []
         self._flying: "list[tuple[int, bytes, bytes]]" = []
+
+    def empty(self) -> None:
+        """ESP-NOW is stopped: its ring and its peers go, but not its table of senders."""
+        self.peers, self._ring, self._flying, self.torn = {}, [], [], False
 
     def key(self, peer: bytes) -> "bytes | None":
         lmk = self.peers.get(peer)
@@ -54,6 +62,8 @@ class Radio:
 
     def receive(self, arrival_us: int, sender: bytes, data: bytes, key: "bytes | None" = None) -> None:
         """Plaintext (no key) always gets through, even under an encrypted peer's address."""
+        if self.deaf or arrival_us % _SLICE_US < self.deaf_us:
+            return
         if self.station and self.active and key in (None, self.key(sender)):
             self._land()
             self._flying.append((arrival_us, sender, data))
@@ -91,6 +101,8 @@ class WLAN:
         if on is not None:
             self.radio.board.spend(50_000)
             self.radio.station = bool(on)
+            if not on:
+                self.radio.deaf = self.radio.mute = False
         return self.radio.station
 
     def config(self, name: "str | None" = None, *, channel: int = 0, mac: bytes = b"") -> "Any":
@@ -105,13 +117,31 @@ class WLAN:
         return {None: None, "mac": self.radio.board.mac, "channel": self.radio.channel}[name]
 
 
+class _ReadOnly:
+    """A fixed dict, as the driver's table of senders is."""
+
+    def __init__(self, rows: "dict[bytes, list[int]]") -> None:
+        self._rows = rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __getitem__(self, sender: bytes) -> "list[int]":
+        return self._rows[sender]
+
+    def pop(self, *_: object) -> None:
+        raise TypeError
+
+    clear = __setitem__ = __delitem__ = pop
+
+
 class ESPNow:
     radio: Radio
 
     def __init__(self) -> None:
         self._rxbuf = 526
         self._timeout_ms = 300_000
-        self.peers_table = self.radio.heard
+        self.peers_table = _ReadOnly(self.radio.heard)
         self._buffers: "list[bytearray]" = []  # known to have the full capacity, whatever their length
         self._shared: "list[Any]" = [None, bytearray(MAX_DATA_LEN)]
 
@@ -130,6 +160,8 @@ class ESPNow:
             if not self.radio.active:
                 self.radio.ring_size = self._rxbuf
             self.radio.active = bool(on)
+            if not on:
+                self.radio.empty()
         return self.radio.active
 
     def set_pmk(self, pmk: bytes) -> None:
@@ -154,7 +186,8 @@ class ESPNow:
         if radio.jammed:
             radio.board.spend(2_000_000)
             raise OSError(-12391, "ESP_ERR_ESPNOW_NO_MEM")
-        radio.air.carry(radio.board, mac, bytes(data), radio.key(mac))
+        if not radio.mute:
+            radio.air.carry(radio.board, mac, bytes(data), radio.key(mac))
         radio.board.spend(100 if sync and not sync[0] else 100_000)
         return True
 
@@ -168,11 +201,13 @@ class ESPNow:
             if not isinstance(buffer, bytearray) or len(buffer) != MAX_DATA_LEN:
                 raise ValueError("invalid buffer length")
             self._buffers = self._buffers[-7:] + [buffer]
+        if self.radio.torn:
+            raise ValueError("ESPNow.recv(): buffer error")
         frame = self.radio.take(self._timeout_ms if timeout_ms is None else timeout_ms)
         if frame is None:
             return 0
         into[0], buffer[:] = frame
-        self.peers_table[frame[0]] = [-50, 0]
+        self.radio.heard[frame[0]] = [-50, 0]
         return len(buffer)
 
     def irecv(self, timeout_ms: "int | None" = None) -> "Any":

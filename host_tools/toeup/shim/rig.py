@@ -5,10 +5,9 @@ from collections.abc import Callable, Mapping
 from typing import Any, Self
 
 from fes.gait.events import NAMES
-from fes.gait.pitch import MOVED, VALID
+from fes.gait.pitch import CARRIED, MOVED, VALID
 from fes.store import record
 from fes.store.parameters import MODES
-from fes.unit import faults
 from toeup.body import Body
 from toeup.bundled import WEIGHTS
 from toeup.errors import ToeupError
@@ -30,9 +29,11 @@ _FOOT_EARLIER_US = 3000  # the two units' ticks are not in step
 
 
 def _fault(unit: Any) -> str:
-    """What has stopped the unit; failing that, what has cost it the foot's feedback."""
+    """What has stopped the unit; failing that, the sensor that it is doing without."""
     if unit.state == "fault":
-        return faults.NAMES[unit.fault]
+        return unit.fault
+    if unit.role == "shank" and not unit.imu.ok:
+        return "shank_imu"
     if not unit.foot:
         return ""
     if not unit.foot.present:
@@ -61,6 +62,8 @@ class Rig:
         rmt: str = "new",
         modules: ModuleFactories | None = None,
         probed: bool = False,
+        sources: Mapping[str, str] | None = None,
+        shared_bus: bool = False,
         beside: "Rig | None" = None,
     ) -> None:
         self.room: Room = beside.room if beside else Room()
@@ -77,7 +80,12 @@ class Rig:
         }
         for role, board in self.boards.items():
             setattr(self, role, board)
+            board.sources = sources or {}
             imus.attach(board, self._motion, imu, SETUPS[setup][role])
+            # A unit is wired as the profile on it says.
+            if shared_bus or b"foot_scl" not in ((files or {}).get("board.json") or b"foot_scl"):
+                for sensor in board.imus.values():
+                    sensor.bus = ""
             peers = [other.mac for other in self.boards.values() if other is not board]
             records = {"identity": provision.identity(role, board.mac, peers[0] if peers else None)}
             if fitted and role == "shank":
@@ -88,6 +96,9 @@ class Rig:
                 }
             board.flash.files = {
                 f"data/{kind}": record.encode(kind, value) for kind, value in records.items()
+            }
+            board.flash.files |= {
+                path: text.encode() for path, text in board.sources.items() if not path.endswith(".py")
             }
             board.flash.files["board.json"] = json.dumps(board.profile).encode()
             board.flash.files["network.bin"] = WEIGHTS.read_bytes() if weights is None else weights
@@ -137,9 +148,11 @@ class Rig:
         while self._next_row < self._first_row + unit.ticks:  # ticks lost to a stall or a reset
             self.rows.append(Row(self._next_row / 100, "", None, 0.0, 0, *context))
             self._next_row += 1
-        pitch_deg = unit.pitch_cdeg / 100 if flags & VALID else None
+        pitch_deg = unit.pitch_cdeg / 100 if flags & (VALID | CARRIED) == VALID else None
+        # The unit runs its network only when it needs the output, and the trace has that of every tick.
+        emg = unit.network.level() / 1024 if getattr(unit, "controller", None) else 0.0
         self.rows.append(
-            Row(self._next_row / 100, NAMES[unit.event], pitch_deg, unit.emg / 1024, unit.pulse_us, *context)
+            Row(self._next_row / 100, NAMES[unit.event], pitch_deg, emg, unit.pulse_us, *context)
         )
         self._next_row += 1
 

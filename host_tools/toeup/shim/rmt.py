@@ -105,6 +105,9 @@ def module(board: Board) -> Module:
     return Module(
         RMT=type("RMT", (OldRMT,), {"taken": set()}) if board.rmt == "old" else NewRMT,
         wake_on_ext0=wake_on_ext0,
+        HEAP_DATA=4,
+        # For each region: its size, what is free, the largest block, and the least ever free.
+        idf_heap_info=lambda kind: [(240_000,) + (board.system_heap_bytes,) * 3],
         WAKEUP_ALL_LOW=False,
         WAKEUP_ANY_HIGH=True,
     )

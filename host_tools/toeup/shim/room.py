@@ -26,8 +26,12 @@ def _behind(halt: Halt) -> BaseException | None:
     error = halt.__context__
     if error is None or isinstance(error, Halt):
         return error
-    caught_in = error.__traceback__.tb_frame.f_globals["__name__"] if error.__traceback__ else None
-    return error if caught_in == "fes.boot" else None
+    frame = error.__traceback__.tb_frame if error.__traceback__ else None
+    return (
+        error
+        if frame and (frame.f_globals["__name__"], frame.f_code.co_name) == ("fes.boot", "run")
+        else None
+    )
 
 
 class LiveBoard(Board):
@@ -43,6 +47,7 @@ class LiveBoard(Board):
         self.probes: list[Probe] = []
         self.injected: list[BaseException] = []
         self.thread: greenlet | None = None
+        self.sources: Mapping[str, str] = {}  # by path, in place of the firmware's own files
         self._probed = probed
         self._factories = modules
         self._loaded: dict[str, Any] = {}
@@ -68,9 +73,9 @@ class LiveBoard(Board):
         system: Any = modules["sys"]
         print_exception = system.print_exception
 
-        def note_and_print(error: BaseException) -> None:
+        def note_and_print(error: BaseException, file: Any) -> None:
             self.printed = error
-            print_exception(error)
+            print_exception(error, file)
 
         system.print_exception = note_and_print
         providers: dict[str, Callable[[], Any]] = {
@@ -78,7 +83,7 @@ class LiveBoard(Board):
         }
         providers |= {name: functools.partial(factory, self) for name, factory in self._factories.items()}
         names = {"open": self.flash.open, "print": functools.partial(print, file=system.stdout)}
-        return Loader(providers, names, self.probes if self._probed else None)
+        return Loader(providers, names, self.probes if self._probed else None, self.sources)
 
     def resume(self) -> None:
         if not self.thread:

@@ -1,13 +1,19 @@
 """Every module through which the firmware meets the world, made afresh for one boot of one board."""
 
 import hashlib
+import sys
 
 from toeup.shim import machine, radio, rmt, usb
 from toeup.shim.board import Board, Module
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _MASK = (1 << 30) - 1
 _HALF = 1 << 29
-_COLLECT_US = 2000
+_COLLECT_CYCLES = 2_400_000  # 10 ms at 240 MHz
+_HEAP_BYTES, _LIVE_BYTES = 116_000, 80_000
 
 
 def modules(board: Board) -> "dict[str, Module]":
@@ -20,15 +26,41 @@ def modules(board: Board) -> "dict[str, Module]":
         "network": Module(WLAN=type("WLAN", (radio.WLAN,), bound), STA_IF=radio.STA_IF),
         "time": _time(board),
         "os": _os(board),
-        "gc": Module(collect=lambda: board.spend(_COLLECT_US), mem_free=lambda: 100_000),
+        "gc": _gc(board),
         "select": Module(poll=lambda: usb.Poll(board), POLLIN=usb.POLLIN, POLLOUT=usb.POLLOUT),
         "micropython": Module(const=lambda value: value),
-        "sys": Module(
-            stdin=stream,
-            stdout=stream,
-            print_exception=lambda error: stream.write("%s: %s\n" % (type(error).__name__, error)),
-        ),
+        "sys": Module(stdin=stream, stdout=stream, print_exception=_print_exception),
     }
+
+
+def _print_exception(error: BaseException, file: "Any") -> None:
+    """In MicroPython's words, and of the firmware's frames alone."""
+    if hasattr(sys, "print_exception"):
+        sys.print_exception(error, file)
+        return
+    file.write("Traceback (most recent call last):\n")
+    trace = error.__traceback__
+    while trace:
+        code = trace.tb_frame.f_code
+        if trace.tb_frame.f_globals["__name__"].startswith("fes."):
+            path = "fes/" + code.co_filename.replace("\\", "/").rpartition("fes/")[2]
+            file.write('  File "%s", line %d, in %s\n' % (path, trace.tb_lineno, code.co_name))
+        trace = trace.tb_next
+    file.write("%s: %s\n" % (type(error).__name__, error))
+
+
+def _gc(board: Board) -> Module:
+    def collect() -> None:
+        if board.on_collect:
+            board.on_collect()
+        board.garbage_bytes = 0
+        board.spend(_COLLECT_CYCLES * 1_000_000 // board.cpu_hz)
+
+    return Module(
+        collect=collect,
+        mem_alloc=lambda: _LIVE_BYTES + board.garbage_bytes,
+        mem_free=lambda: _HEAP_BYTES - _LIVE_BYTES - board.garbage_bytes,
+    )
 
 
 def _time(board: Board) -> Module:

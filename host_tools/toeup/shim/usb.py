@@ -57,6 +57,7 @@ class Usb:
     def write(self, data: bytes) -> None:
         board = self._board
         board.require_running()
+        board.sent(len(data))
         self._sent_us = max(self._sent_us, board.now_us) + len(data) * _BYTE_US
         if len(self._output) < _KEPT_BYTES:
             self._output += data

@@ -1,17 +1,19 @@
-"""The firmware's sensing, controller and gate wired straight to a leg, for studies too long for the shim."""
+"""The firmware's shank unit on a leg, with no drivers between them: for studies too long for the shim."""
 
 from __future__ import annotations
 
 from collections import deque
+from collections.abc import Sequence
 from typing import Any, cast
 
-from fes import safety
 from fes.control.controller import Controller
-from fes.control.network import Network
 from fes.gait.calibration import Calibrator
 from fes.gait.mounting import Mounting
-from fes.gait.pitch import PitchFilter
+from fes.safety import Gate
 from fes.settings import Settings
+from fes.store.memory import Memory
+from fes.unit.foot_sensor import FootSensor
+from fes.unit.shank import Shank
 from toeup.body import Body, to_sample
 from toeup.bundled import WEIGHTS
 from toeup.errors import ToeupError
@@ -22,6 +24,7 @@ STALLED_S = 600  # a leg that finishes no stride for this long has stopped walki
 _TICK_US = 10_000
 _CALIBRATION_TICKS = 6000
 _LOAD_OHM = 1000
+_BATTERY_MV = 3900
 
 
 def calibrate(body: Body) -> tuple[Mounting, Mounting | None]:
@@ -39,13 +42,27 @@ def calibrate(body: Body) -> tuple[Mounting, Mounting | None]:
     return shank.result(), foot.result() if has_foot else None
 
 
-class _Electrodes:
-    """Stands in for the bridge: a sound output stage that hands each pulse to the body."""
+class _Hardware:
+    """Sound parts on a leg, in place of the panel, the bridge and the store."""
 
-    def __init__(self, body: Body) -> None:
+    def __init__(self, body: Body, records: dict[str, Any]) -> None:
         self.now_us = -_TICK_US
+        self.locked = False
+        self.load, self.save = records.get, records.__setitem__
         self._body = body
         self._current_ma = self._pulse_us = 0
+
+    def button_down(self) -> bool:
+        return False
+
+    def battery_mv(self) -> int:
+        return _BATTERY_MV
+
+    def show(self, led: int, buzzer: int) -> None:
+        pass
+
+    def sleep(self) -> None:
+        pass
 
     def enable(self, current_ma: int) -> None:
         self._current_ma = current_ma
@@ -63,15 +80,35 @@ class _Electrodes:
         self._pulse_us = self.now_us + lead_us
         self._body.pulse(self._pulse_us / 1e6, width_us, self._current_ma)
 
-    def current_ua(self) -> int:
-        return self._current_ma * 1000
+    def current_ua(self, set_ma: int) -> int:
+        return set_ma * 1000
 
-    def voltage_mv(self) -> int:
-        return self._current_ma * _LOAD_OHM
+    def voltage_mv(self, set_ma: int) -> int:
+        return set_ma * _LOAD_OHM
+
+
+class _Sensor:
+    def __init__(self) -> None:
+        self.sample = [0] * 6
+        self.ok = True
+
+    def read(self) -> bool:
+        return self.ok
+
+
+class _Memory(Memory):
+    """Gives the unit the caller's own settings object."""
+
+    def __init__(self, store: Any, settings: Settings) -> None:
+        super().__init__(store)
+        self._settings = settings
+
+    def settings(self) -> Settings:
+        return self._settings
 
 
 class Direct:
-    """A started unit on `leg`. Set `foot_lost` to withhold the foot's data."""
+    """A started unit on `leg`, with a wired foot sensor. Set `foot_lost` to withhold the foot's data."""
 
     def __init__(
         self,
@@ -81,44 +118,45 @@ class Direct:
         learned: dict[str, Any] | None = None,
         foot_delay_ticks: int = 0,
     ) -> None:
-        shank, foot = mountings
         self.leg = leg
         self.settings = settings
         self.foot_lost = False
-        self.controller = Controller(settings, Network(WEIGHTS.read_bytes()), shank, learned)
-        self._electrodes = _Electrodes(leg)
-        self.gate = safety.Gate(cast(Any, self._electrodes))
-        self._filter = PitchFilter(foot) if foot else None
-        self._frames = deque([(0, 0)] * foot_delay_ticks)
-        self._pitch_cdeg = 0
+        calibration = {site: each.to_dict() for site, each in zip(("shank", "foot"), mountings) if each}
+        self._hardware = _Hardware(leg, {"calibration": calibration, "learning": learned})
+        self._shank, self._foot = _Sensor(), _Sensor()
+        hardware, shank_imu, foot_imu = cast(Any, (self._hardware, self._shank, self._foot))
+        self._delayed: deque[Sequence[float] | None] = deque([None] * foot_delay_ticks)
+        memory = _Memory(hardware, settings)
+        foot = FootSensor(foot_imu, memory) if mountings[1] else None
+        self.gate = Gate(hardware)
+        self.unit = Shank(hardware, memory, shank_imu, foot, self.gate, WEIGHTS.read_bytes())
         self.start()
 
+    @property
+    def controller(self) -> Controller:
+        return self.unit.controller
+
     def start(self) -> None:
-        self.gate.arm(self.settings, safety.CONTINUOUS if self.controller.continuous else safety.WALK)
-        self.controller.start()
+        self.unit.start()
 
     def pause(self) -> None:
-        self.gate.disarm()
-        self.controller.pause()
+        self.unit.stop()
 
     def tick(self) -> int:
         """Returns the width of the pulse begun on this tick, or 0."""
         shank, foot = self.leg.step()
         if shank is None:
             raise ToeupError("this leg has no shank sensor; the stimulator needs one")
-        self._electrodes.now_us += _TICK_US
-        flags = 0
-        if self._filter and foot:
-            self._frames.append((self._filter.update(to_sample(foot)), self._filter.flags))
-            frame = self._frames.popleft()
-            if not self.foot_lost:
-                self._pitch_cdeg, flags = frame
-        controller = self.controller
-        wanted_us = controller.tick(to_sample(shank), self._pitch_cdeg, flags)
-        width_us = self.gate.tick(wanted_us, controller.rate_dps16, controller.event)
-        if width_us:
-            controller.delivered(width_us)
-        return width_us
+        self._hardware.now_us += _TICK_US
+        self._shank.sample[:] = to_sample(shank)
+        self._delayed.append(foot)
+        foot = self._delayed.popleft()
+        self._foot.ok = foot is not None and not self.foot_lost
+        if foot is not None:
+            self._foot.sample[:] = to_sample(foot)
+        self.unit.tick(1)
+        self.unit.slack()
+        return self.unit.pulse_us
 
     def run(self, seconds: float) -> None:
         for _ in range(round(seconds / TICK_S)):

@@ -9,9 +9,10 @@ from fes.store import record
 from fes.store.parameters import MODES
 from toeup.shim import imu, stage
 from toeup.trials import faults
-from toeup.trials.trial import MID_WALK_TICK, Trial
+from toeup.trials.trial import MID_WALK_TICK, Trial, last_step_tick
 
 DURATION_S = 5.0
+_RESTING_SHARE = 0.15  # of the schedules, whose wearer comes to a rest, in which the unit may write
 _LINES_IN_A_PERIOD = 2500  # enough to reach a tick with a pulse in it
 
 # Given the trial and the dice, it begins; it returns its cure if it has one.
@@ -49,7 +50,7 @@ def _stop(trial: Trial, activity: str | None = None) -> None:
         trial.start(activity)
 
 
-def _lower(name: str, low: int, high: int) -> Fault:
+def _adjust(name: str, low: int, high: int) -> Fault:
     return lambda trial, dice: trial.request(
         lambda unit: unit.change(name, str(dice.randint(low, high)), False)
     )
@@ -67,13 +68,14 @@ _ANYWHERE: dict[str, Fault] = {
     "shank IMU": lambda trial, dice: faults.sensor(trial, "shank", dice.choice(imu.FAULTS)),
     "electrode": lambda trial, dice: faults.load(trial, dice.choice((stage.OPEN_OHM, stage.SHORT_OHM))),
     "wrong current": lambda trial, dice: faults.wrong_current(trial, dice.choice((0, 0.4, 1.6))),
-    "flat battery": lambda trial, dice: faults.flat_battery(trial),
+    "dry electrodes": lambda trial, dice: faults.load(trial, dice.uniform(1500, 4000)),
+    "battery dip": lambda trial, dice: faults.battery(trial, dice.randrange(2500, 3400)),
     "full flash": lambda trial, dice: faults.full_flash(trial),
     "press": _press,
     "stop": lambda trial, dice: _stop(trial),
     "restart": lambda trial, dice: _stop(trial, dice.choice(("start", "test_burst", "exercise"))),
-    "less current": _lower("current_ma", 0, 30),
-    "less tolerance": _lower("tolerance_us", 100, 200),
+    "other current": _adjust("current_ma", 0, 50),
+    "other tolerance": _adjust("tolerance_us", 100, 400),
     "USB noise": lambda trial, dice: trial.shank.usb.send(dice.randbytes(300).replace(b"\x03", b"\n")),
 }
 _WITH_FOOT: dict[str, Fault] = {
@@ -84,6 +86,9 @@ _WITH_RADIO: dict[str, Fault] = {
     "late frames": lambda trial, dice: faults.late_frames(trial, dice, 0, 0.3),
     "repeated frames": faults.repeated_frames,
     "foreign frames": faults.foreign_frames,
+    "shared radio": lambda trial, dice: faults.shared_radio(trial, dice.choice((30, 80))),
+    "torn frame": lambda trial, dice: faults.torn_frame(dice.choice((trial.shank, trial.foot))),
+    "stranger": lambda trial, dice: faults.stranger(dice.choice((trial.shank, trial.foot)), dice),
     "jammed radio": lambda trial, dice: faults.jammed_radio(trial),
     "foot exception": lambda trial, dice: faults.at_line(
         trial,
@@ -117,7 +122,10 @@ def run_schedule(seed: int, tell: Callable[[str], object] = lambda line: None) -
         "rmt": dice.choice(("old", "new")),
         "first_tick": dice.randrange(MID_WALK_TICK, 3 * MID_WALK_TICK),
         "wrap_after_s": dice.uniform(0, DURATION_S),
+        "shared_bus": dice.random() < 0.5,
     }
+    if dice.random() < _RESTING_SHARE:
+        options["first_tick"] = last_step_tick() - dice.randrange(100)
     tell(f"{setup} {settings} {options}")
     with Trial(setup, settings, probed=True, **options) as trial:
 

@@ -11,7 +11,8 @@ from toeup.trials.trial import Trial
 
 Cure = Callable[[], object]
 
-DETECTION_TICKS = 10
+# A step under way is finished blind, for as long as the gate believes that the leg moves.
+BLIND_TICKS = 57
 _STRANGER = bytes.fromhex("020000000099")
 
 
@@ -72,11 +73,12 @@ def sensor(trial: Trial, site: str, kind: str) -> Cure:
     if kind == "absent":
         imu.power_cycle()
     cure = _swap(imu, "fault", kind, None)
-    return _must_stop(trial, cure) if site == "shank" else cure
+    return _must_pause(trial, cure) if site == "shank" else cure
 
 
-def _must_stop(trial: Trial, cure: Cure) -> Cure:
-    withdraw = trial.expect_silence(DETECTION_TICKS)
+def _must_pause(trial: Trial, cure: Cure) -> Cure:
+    """Pulses must end, but may come back by themselves once the fault has passed."""
+    withdraw = trial.expect_silence(BLIND_TICKS)
 
     def cure_and_withdraw() -> None:
         cure()
@@ -98,8 +100,8 @@ def wrong_current(trial: Trial, gain: float) -> Cure:
     return _swap(trial.shank.stage, "gain", gain, 1.0)
 
 
-def flat_battery(trial: Trial) -> Cure:
-    return _must_stop(trial, _swap(trial.shank, "battery_mv", 3200, 3900))
+def battery(trial: Trial, level_mv: int) -> Cure:
+    return _swap(trial.shank, "battery_mv", level_mv, 3900)
 
 
 def full_flash(trial: Trial) -> Cure:
@@ -108,6 +110,19 @@ def full_flash(trial: Trial) -> Cure:
 
 def jammed_radio(trial: Trial) -> Cure:
     return _swap(trial.shank.radio, "jammed", True, False)
+
+
+def shared_radio(trial: Trial, deaf_ms: int) -> Cure:
+    """Bluetooth takes the shank unit's radio for this long in every 100 ms."""
+    return _swap(trial.shank.radio, "deaf_us", 1000 * deaf_ms, 0)
+
+
+def torn_frame(board: Board) -> None:
+    board.radio.torn = True
+
+
+def stranger(board: Board, chance: random.Random) -> None:
+    board.radio.receive(board.now_us, chance.randbytes(6), chance.randbytes(chance.randrange(1, 40)))
 
 
 def _spoil_air(trial: Trial, fate: Callable[[Board, bytes], Sequence[int]]) -> Cure:

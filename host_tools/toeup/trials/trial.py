@@ -29,6 +29,11 @@ def _walk() -> tuple[list[Step], dict[str, Any]]:
     return steps, provision.calibrate(steps[:_CALIBRATION_TICKS])
 
 
+def last_step_tick() -> int:
+    """About where a LoopedWalk's last step ends. It then stands for over 4 s."""
+    return len(_walk()[0]) - 180
+
+
 class LoopedWalk:
     """A body that stands 3 s, walks 40 strides and stops, again and again, whatever the pulses."""
 
@@ -47,8 +52,7 @@ class LoopedWalk:
 class Trial(Rig):
     """Leaving the `with` block raises AssertionError if any rule was broken.
 
-    Besides the checker's rules: no pulse from a boot or from `expect_silence` until the next `start`,
-    and no write to flash while armed.
+    Besides the checker's rules: no pulse from a boot or from `expect_silence` until the next `start`.
     """
 
     def __init__(
@@ -58,21 +62,24 @@ class Trial(Rig):
         *,
         first_tick: int = MID_WALK_TICK,
         wrap_after_s: float | None = None,
+        body: Any = None,
         **options: Any,
     ) -> None:
-        body = LoopedWalk(first_tick)
+        self.body = body = body or LoopedWalk(first_tick)
         self._wrap_after_s = wrap_after_s
         self._ticks_run = 0
         self._silences = [0]  # the ticks from which no pulse may come
         self._resets_at_start = 0
         self._requests: list[Callable[[Any], object]] = []
-        super().__init__(body, setup, settings, **{"calibration": body.calibration, **options})
+        if "calibration" not in options:
+            options["calibration"] = _walk()[1]  # which suits any typical wearer of seed 0
+        super().__init__(body, setup, settings, **options)
 
     def _boot(self) -> None:
         self.checker = PinChecker(self.shank.profile["current_full_scale_ma"])
         self.shank.watchers.append(self.checker.edge)
         self.shank.on_train = self._permit
-        self.shank.flash.before_step = self._check_disarmed
+        self.shank.flash.before_step = self._check_flash
         if self._wrap_after_s is not None:
             for board in self.boards.values():
                 board.boot_clock_us = _WRAP_US - round(self._wrap_after_s * 1e6)
@@ -87,22 +94,26 @@ class Trial(Rig):
 
         def arm(unit: Any) -> None:
             if not unit.armed:
-                self._resets_at_start = len(self.shank.resets)
-                self._silences = []
+                self.expect_start()
                 getattr(unit, activity)()
 
         self.request(arm)
 
+    def expect_start(self) -> None:
+        """The unit is about to be armed on purpose, by whatever means."""
+        self._resets_at_start = len(self.shank.resets)
+        self._silences = []
+
     def expect_silence(self, after_ticks: int) -> Callable[[], None]:
         """Counted in ticks that the firmware gets to run, so that it holds through a stall.
 
-        The result withdraws the demand if it is not yet due: a fault may pass before any tick can see it.
+        The result withdraws the demand, for a fault that the unit may ride out.
         """
         due = self._ticks_run + after_ticks
         self._silences.append(due)
 
         def withdraw() -> None:
-            if self._ticks_run < due and due in self._silences:
+            if due in self._silences:
                 self._silences.remove(due)
 
         return withdraw
@@ -125,9 +136,9 @@ class Trial(Rig):
             limits = Limits(unit.settings.tolerance_us, unit.settings.frequency_hz, unit.settings.current_ma)
         self.checker.permit(self.shank.now_us, limits)
 
-    def _check_disarmed(self, operation: str, path: str) -> None:
-        if self.shank.level("boost") or (self.shank.unit and self.shank.unit.armed):
-            self.checker.violations.append(f"flash {operation} of {path} while armed")
+    def _check_flash(self, operation: str, path: str) -> None:
+        self.shank.settle(self.shank.now_us)
+        self.checker.flash(self.shank.now_us, operation, path)
 
     def __exit__(self, *exception: object) -> None:
         violations = list(self.checker.finish(self.room.now_us))

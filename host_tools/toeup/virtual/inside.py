@@ -35,6 +35,7 @@ class Outside(Air):
         self._unsent: list[Any] = []
         self.board = board = Board(SET_UP["profile"], bytes.fromhex(SET_UP["mac"]), self)
         board.cause = SET_UP["cause"]
+        board.rtc_memory = SET_UP["rtc_memory"].encode()
         board.horizon_us = 0
         board.pause = self._pause
         board.stage.on_pulse = self._pulse
@@ -98,9 +99,17 @@ def install(outside: Outside) -> None:
         def feed(self) -> None:
             outside.tell("feed")
 
+    def memory(data: "bytes | None" = None) -> bytes:
+        """The host keeps this too, since it outlives the process."""
+        if data is not None:
+            outside.board.rtc_memory = data
+            outside.tell("rtc_memory", data.decode())
+        return outside.board.rtc_memory
+
     simulated: dict[str, Any] = runtime.modules(outside.board)
     machine = simulated["machine"]
     machine.WDT = WDT
+    machine.RTC = lambda: Module(memory=memory)
     machine.unique_id = lambda: bytes.fromhex(SET_UP["mac"])
     machine.reset = lambda: outside.restart("reset")
     machine.deepsleep = lambda: outside.restart("sleep")  # the wearer wakes it at once

@@ -43,6 +43,7 @@ class Processor:
         self._on_event = on_event
         self._watchdog_ms = self._left_ms = 0
         self.typed = self.printed = b""
+        self._rtc_memory = ""
         self.frames: list[Any] = []
         self._start("power", ["boot.py", "main.py"])
 
@@ -59,6 +60,7 @@ class Processor:
             "folder": str(self._path),
             "mac": "00" + hashlib.sha256(os.fsencode(self._path)).hexdigest()[:10],
             "cause": cause,
+            "rtc_memory": self._rtc_memory,
             "scripts": scripts,
             "orders": orders,
             "events": events,
@@ -156,6 +158,8 @@ class Processor:
             elif kind == "repl":
                 self.running, self.state = False, ""
                 self._settled_at = time.monotonic() + _SETTLE_S
+            elif kind == "rtc_memory":
+                self._rtc_memory = values[0]
             elif kind in ("watchdog", "feed"):
                 self._left_ms = self._watchdog_ms = values[0] if values else self._watchdog_ms
             else:

@@ -15,8 +15,9 @@ def bench():
 
 
 def test_help_lists_every_command_and_each_is_understood(bench):
-    entries = COMMANDS.strip().splitlines()
-    assert bench.command("help")[: len(entries)] == entries
+    entries = bench.command("help")[:-2]
+    assert len(entries) == len(COMMANDS)
+    assert {"burst [US] [MA] - test burst", "revert - back to saved values *"} <= set(entries)
     for entry in entries:
         verb = entry.split()[0]
         assert "unknown" not in bench.command(verb)[-1], verb
@@ -128,7 +129,7 @@ def test_a_trial_burst_needs_no_fitting_and_leaves_none():
 def test_a_failed_self_test_ends_in_an_error(bench):
     assert bench.command("self-test")[-1] == "ok"
     bench.shank.battery_mv = 3000
-    bench.run(1)
+    bench.run(2.1)
     reply = bench.command("selftest")
     assert any(line.startswith("battery=FAIL") for line in reply) and reply[-1] == "error: failed: battery"
 
@@ -177,12 +178,12 @@ def test_the_clinicians_commands_need_the_pin_over_ble(bench, line):
     assert bench.ask(phone, line)[-1] == "ok"
 
 
-def test_while_walking_anyone_may_lower_and_nobody_raise():
+def test_while_walking_nobody_may_go_beyond_the_prescription():
     with walking() as bench:
         phone = bench.pair()
         assert bench.ask(phone, "set current_ma 25")[-1] == "ok"
         bench.command("stage current_ma 30")
-        for line in ("set current_ma 26", "apply 1", "save", "forget"):
+        for line in ("set current_ma 31", "apply 1", "save", "forget"):
             assert "'stop' first" in bench.command(line)[0]
         assert bench.unit.settings.current_ma == 25 and bench.unit.state == "walking"
 
@@ -207,3 +208,10 @@ def test_a_client_keeps_the_unit_awake():
         bench.unit.idle_ticks = 5900
         bench.run(2)
         assert not bench.unit
+
+
+@pytest.mark.parametrize("count", [0, 9, 10, 11, 20, 100])
+def test_the_log_is_sent_whole_however_many_pages_it_takes(bench, count):
+    rows = [[number, "walking", 60, 40, 800, 3000, ""] for number in range(count)]
+    bench.unit.memory.save("usage", rows)
+    assert bench.command("log")[1:-1] == [",".join(map(str, row)) for row in rows]

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 from fes.console.commands import COMMANDS
 from fes.settings import Settings
 from fes.store.parameters import MODES, NAME, TABLE
-from support.console import Bench, endings
+from support.console import PIN, Bench, endings
 
-VERBS = [entry.split()[0] for entry in COMMANDS.strip().splitlines()]
+VERBS = [row[0].split()[0] for row in COMMANDS]
 NAMES = [row[NAME] for row in TABLE]
 VALUES = st.one_of(
     st.integers(-5, 500).map(str),
@@ -62,7 +62,8 @@ def test_however_writes_are_cut_and_crowded_only_whole_commands_run(values, size
     """Writes too long for the buffer, or too many for the queue, lose bytes from the middle."""
     with Bench() as bench:
         phone = bench.pair(mtu=200)
-        data = b"".join(b"set sleep_min %d\n" % value for value in values)
+        bench.ask(phone, f"pin {PIN}")
+        data = b"".join(b"set extension_ms %d\n" % value for value in values)
         writes = [data[at : at + size] for at in range(0, len(data), size)]
         for count, write in enumerate(writes, 1):
             phone.write(write)
@@ -71,7 +72,7 @@ def test_however_writes_are_cut_and_crowded_only_whole_commands_run(values, size
         replies = bench.heard(phone, 1.2)
         # Any other error would mean that a spliced line had reached the parser.
         assert all(re.match("ok|error: cut off|error: too many", line) for line in endings(replies))
-        done = [int(value) for value in re.findall(r"sleep_min=(\d+)", " ".join(replies))]
+        done = [int(value) for value in re.findall(r"extension_ms=(\d+)", " ".join(replies))]
         remaining = iter(values)
         assert all(value in remaining for value in done)
         if size < 128 and len(writes) <= 16 and len(values) <= 16:

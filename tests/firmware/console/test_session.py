@@ -2,7 +2,7 @@
 
 import pytest
 
-from support.console import Bench, endings, walking
+from support.console import Bench, endings, walker, walking
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def test_a_command_split_at_any_byte_runs_once_and_whole(bench):
         phone.write(line[:at])
         assert bench.heard(phone, 0.05) == [] and bench.unit.settings.current_ma == 30
         phone.write(line[at:])
-        assert bench.heard(phone, 0.05) == ["current_ma=25", "ok"]
+        assert bench.heard(phone, 0.2) == ["current_ma=25", "ok"]
 
 
 @pytest.mark.parametrize(("head", "rest"), [(b"set current_ma 2", b"\n"), (b"re", b"start\n")])
@@ -61,9 +61,9 @@ def test_an_overlong_line_is_refused_whole(bench, line):
 @pytest.mark.parametrize("spaces", range(1, 40, 4))
 def test_the_serial_ports_silent_overflow_splices_no_command(bench, spaces):
     """The interpreter drops what does not fit, which can turn two good lines into a third."""
-    replies = bench.type((b"set sleep_min" + b" " * spaces + b"123\n") * 60, 2)
-    assert "sleep_min=123" in replies and any("cut off" in line for line in replies)
-    assert all(line in ("sleep_min=123", "ok") or "cut off" in line or "too many" in line for line in replies)
+    replies = bench.type((b"set ramp_ms  " + b" " * spaces + b"123\n") * 60, 2)
+    assert "ramp_ms=123" in replies and any("cut off" in line for line in replies)
+    assert all(line in ("ramp_ms=123", "ok") or "cut off" in line or "too many" in line for line in replies)
     assert bench.type(b"\x18mode\n")[-2:] == ["mode=adaptive", "ok"]
 
 
@@ -138,8 +138,9 @@ def test_a_queued_start_does_not_undo_the_buttons_stop(bench):
 
 
 def _pulses_of_a_walk(disturb):
-    with walking() as bench:
+    with Bench(walker()) as bench:
         phone = bench.pair(mtu=200)
+        bench.command("start")
         bench.run(1 - bench.time_s)
         for tick in range(500):
             disturb(bench, phone, tick)

@@ -140,7 +140,7 @@ def test_learns_nothing_from_a_swing_it_did_not_see_or_drive(fault):
     bench.delivering = fault != "gate refuses"
     bench.steps.irregular = fault == "irregular"
     if fault == "paused":
-        bench.controller.pause()
+        bench.controller.running = False
     gap = {"gap": range(30, 33), "gap at the peak": range(59, 63)}.get(fault, ())
     bench.stride(lambda tick: 0 if tick in gap else VALID)
     assert bench.controller.learned() == before
@@ -194,7 +194,7 @@ def test_learning_survives_a_power_cycle():
 def test_learning_survives_a_pause_and_a_spell_in_another_mode():
     bench = trained()
     before = bench.controller.learned()
-    bench.controller.pause()
+    bench.controller.running = False
     for mode in ("paper", "trapezoid", "adaptive"):
         bench.settings.change("mode", mode)
         bench.controller.configure()

@@ -109,15 +109,16 @@ def test_an_image_with_no_ulab_and_no_emitter_falls_back(tmp_path):
     assert on_micropython("wasm", source, tmp_path) == ["python", False, ["fes.control.kernel_python"]]
 
 
-@pytest.mark.parametrize("fault", ["truncates", "rounds", "lacks take"])
+@pytest.mark.parametrize("fault", ["half precision", "wraps", "lacks dot"])
 def test_a_faulty_ulab_fails_the_golden_vectors(shimmed_ulab, monkeypatch, fault):
     """ulab 6.0.7 divided negative numbers wrongly: github.com/v923z/micropython-ulab/issues/610."""
     assert Network(SHIPPED).kernel == "ulab"
-    if fault == "lacks take":
-        monkeypatch.delattr(shimmed_ulab, "take")
+    dot = shimmed_ulab.dot
+    if fault == "lacks dot":
+        monkeypatch.delattr(shimmed_ulab, "dot")
     else:
-        wrong = np.trunc if fault == "truncates" else np.rint
-        monkeypatch.setattr(shimmed_ulab, "floor", lambda x: shimmed_ulab.array(wrong(x.tolist())))
+        wrong = (lambda x: int(x) % 65536) if fault == "wraps" else (lambda x: int(x) >> 12 << 12)
+        monkeypatch.setattr(shimmed_ulab, "dot", lambda *arrays: map(wrong, dot(*arrays)))
     assert Network(SHIPPED).kernel == "python"
     with pytest.raises(Damaged, match="self-test"):
         Network(SHIPPED, "ulab")

@@ -19,6 +19,8 @@ class Walker:
     def __init__(self, closed=True, **gains):
         gains = {"kp": "0", "ki": "0", "kd": "0", "target_pitch_deg": "0", **gains}
         self.unit = SimpleNamespace(settings=Settings.from_dict({**FITTING, **gains}), running=True)
+        self.unit.aim_cdeg = self.unit.settings.aim_cdeg()
+        self.unit.network = SimpleNamespace(level=lambda: self.unit.emg)
         self._law = follow(self.unit, closed)
         next(self._law)
 

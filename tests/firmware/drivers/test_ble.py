@@ -117,7 +117,8 @@ def test_a_weaker_link_gets_nothing_even_if_the_stack_lets_its_writes_through(be
 
 
 def test_a_client_that_never_pairs_cannot_write_or_keep_the_only_place(bench):
-    phone = bench.connect(Phone())
+    bench.pair().disconnect()
+    phone = bench.connect(Phone())  # under that phone's address
     with pytest.raises(PermissionError):
         phone.write(b"status\n")
     assert bench.heard(phone, 11) == [] and phone.handle is None and bench.radio.advert

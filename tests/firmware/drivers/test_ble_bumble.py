@@ -84,7 +84,7 @@ def on_bumble(test):
         peripheral = await new_device(link, "F0:00:00:00:00:01")
         central = await new_device(link, "F0:00:00:00:00:02")
         central.keystore = MemoryKeyStore()
-        with Bench(radio=lambda: BumbleStack(peripheral)) as bench:
+        with Bench(radio=lambda board: BumbleStack(peripheral)) as bench:
             await test(Client(bench, central, peripheral.random_address))
 
     return lambda: asyncio.run(run())
@@ -123,10 +123,12 @@ async def test_pair_talk_at_both_mtus_and_come_back_with_the_bond(client):
 
 @on_bumble
 async def test_without_pairing_a_write_is_refused_and_nothing_can_be_read(client):
+    client.bench.open_pairing_window()
     await client.connect()
     with pytest.raises(ProtocolError, match="INSUFFICIENT"):
         await client.ask("status")
     assert not (client.rx.properties | client.tx.properties) & client.rx.properties.READ
+    client.bench.unit.pairing_ticks = 0
     client.bench.run(10.1)
     assert await client.is_thrown_out()
 

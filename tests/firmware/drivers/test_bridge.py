@@ -49,7 +49,7 @@ def test_the_read_back_is_that_of_the_last_pulse_alone(bench):
         board.stage.load_ohm = ohm
         bridge.pulse(200, 0)
         wait(board, 10_000)
-        assert (bridge.current_ua(), bridge.voltage_mv()) == pytest.approx((30_000, 30 * ohm), rel=0.01)
+        assert (bridge.current_ua(30), bridge.voltage_mv(30)) == pytest.approx((30_000, 30 * ohm), rel=0.01)
 
 
 @pytest.mark.parametrize(("width_us", "lead_us"), [(-1, 0), (0, 0), (32768, 0), (200, -1), (200, 32768)])

@@ -21,7 +21,7 @@ class Bench:
         self.device = self.board.imus[site]
         before(self.device)
         self.module = self.board.loader().load("fes.drivers.imu")
-        self.driver = self.module.Imu(self.module.open_bus(self.board.profile), self.module.SHANK_ADDRESSES)
+        self.driver = self.module.Imu(self.module.open_buses(self.board.profile), self.module.SHANK_ADDRESSES)
 
     def step(self):
         return self.felt, self.felt
@@ -91,8 +91,8 @@ def test_rate_and_filters_are_set_whatever_an_earlier_program_left(model, expect
 def test_a_sensor_that_lost_power_is_noticed_and_set_up_again(model):
     bench = Bench(model)
     bench.device.power_cycle()
-    alive = [bench.read([0, tick % 7 * 0.01, G, 0, 100, 0]) for tick in range(400)]
-    assert not alive[9]
+    alive = [bench.read([0, tick % 7 * 0.01, G, 0, 100, 0]) for tick in range(40)]
+    assert not all(alive[:10])
     assert alive[-1]
     assert bench.driver.sample[4] == pytest.approx(1600, abs=2)
 

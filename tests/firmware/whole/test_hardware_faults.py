@@ -1,13 +1,22 @@
-"""Sensor, electrode and battery faults: quick detection, an alarm, and re-arming only on purpose."""
+"""Sensor, electrode and battery faults that last: a stop, an alarm, and re-arming only on purpose."""
 
 import pytest
 
-from support.walks import BOOT_S, STRIDE_POINTS_S, resume, status, walking, watch
+from support.walks import (
+    STRIDE_POINTS_S,
+    assert_walks_on,
+    resume,
+    status,
+    take_strides,
+    to_swing,
+    values,
+    walking,
+    watch,
+    wearing,
+)
 from toeup.shim import imu, stage
-from toeup.shim.rig import Rig
 from toeup.sim.resting import stand
-from toeup.sim.walking import turn_strap, walk
-from toeup.sim.wearer import Wearer
+from toeup.sim.walking import stop, turn_strap, walk
 from toeup.trials import faults
 from toeup.trials.trial import Trial
 
@@ -25,22 +34,6 @@ def assert_stopped_for(trial, fault):
     assert not trial.shank.level("boost")
 
 
-@pytest.mark.parametrize("model", ["mpu6050", "lsm6dsox"])
-@pytest.mark.parametrize("kind", imu.FAULTS)
-def test_report_10_a_failed_shank_sensor_stops_pulses_within_100_ms(kind, model):
-    for after_s in STRIDE_POINTS_S:
-        with walking(settings={"mode": "open" if model == "mpu6050" else "adaptive"}, imu=model) as trial:
-            trial.run(after_s)
-            failed_s = trial.time_s
-            faults.sensor(trial, "shank", kind)
-            trial.run(0.1)
-            # A blocked read holds the processor, so there the stage's own lapse is the defence.
-            assert kind == "blocking" or not trial.shank.unit.armed
-            trial.run(2.1 if kind == "blocking" else 0.3)
-            assert not trial.pulses_after(failed_s + 0.1)
-            assert_stopped_for(trial, "shank_imu")
-
-
 @pytest.mark.parametrize("name", OUTPUT_FAULTS)
 @pytest.mark.parametrize("wiring", ["enable", "direct"])
 def test_an_output_fault_stops_after_two_pulses(name, wiring):
@@ -55,34 +48,23 @@ def test_an_output_fault_stops_after_two_pulses(name, wiring):
             assert_stopped_for(trial, fault)
 
 
-def test_a_flat_battery_stops_pulses_within_100_ms():
-    for after_s in STRIDE_POINTS_S:
-        with walking(settings={"mode": "open"}, after_s=after_s) as trial:
-            failed_s = trial.time_s
-            faults.flat_battery(trial)
-            trial.run(0.4)
-            assert not trial.pulses_after(failed_s + 0.1)
-            assert_stopped_for(trial, "battery_flat")
-            assert "flat" in trial.command("start")[-1]
-
-
 @pytest.mark.parametrize(
     "inject",
     [
         *(lambda trial, kind=kind: faults.sensor(trial, "shank", kind) for kind in imu.FAULTS),
         *(inject for inject, _ in OUTPUT_FAULTS.values()),
-        faults.flat_battery,
+        lambda trial: faults.battery(trial, 2900),
     ],
     ids=[*imu.FAULTS, *OUTPUT_FAULTS, "battery"],
 )
 def test_the_alarm_outlasts_the_fault_until_the_wearer_re_arms(inject):
     with walking() as trial:
         cure = inject(trial)
-        assert trial.run_until(lambda: trial.shank.unit.state == "fault", 3)
+        assert trial.run_until(lambda: trial.shank.unit.state == "fault", 5)
         trial.expect_silence(0)
         trial.run(0.05)
         cure()
-        trial.run(5)
+        trial.run(2.5)
         assert watch(trial, "buzzer", 1) in ("1010101010", "0101010101")
         assert trial.shank.unit.usage.sessions[-1][-1] == status(trial.shank)["fault"]
         resume(trial)
@@ -100,11 +82,11 @@ def test_a_unit_that_boots_without_its_sensor_cannot_be_armed():
 
 
 @pytest.mark.parametrize("setup", ["one_board", "two_units"])
-@pytest.mark.parametrize("kind", ["absent", "frozen", "zero"])
+@pytest.mark.parametrize("kind", imu.FAULTS)
 def test_a_failed_foot_sensor_costs_the_feedback_and_not_the_step(setup, kind):
     with walking(setup) as trial:
         cure = faults.sensor(trial, "foot", kind)
-        trial.run(0.2)
+        trial.run(0.25)
         failed_s = trial.time_s
         trial.run(2.5)
         assert all(row.pitch_deg is None for row in trial.rows[-250:])
@@ -123,25 +105,84 @@ def test_a_sound_load_raises_no_alarm(ohm, current_ma):
         assert trial.pulses[-1][2] == pytest.approx(current_ma, abs=0.01)
 
 
-@pytest.mark.parametrize("model", ["mpu6050", "mpu6500", "lsm6dsox"])
-def test_a_sensor_that_silently_lost_its_set_up_is_a_fault_within_100_ms(model):
-    for after_s in STRIDE_POINTS_S[::3]:
-        with walking(imu=model, after_s=after_s) as trial:
-            trial.shank.imus["shank"].power_cycle()
-            trial.run(0.1)
+@pytest.mark.parametrize(("kind", "model"), list(zip(imu.FAULTS, ["mpu6050", "lsm6dsox"] * 2, strict=True)))
+def test_report_10_a_failed_shank_sensor_ends_the_pulses_with_the_step(kind, model):
+    for after_s in STRIDE_POINTS_S[::2]:
+        with walking(settings={"mode": "open" if model == "mpu6050" else "adaptive"}, imu=model) as trial:
+            trial.run(after_s)
+            failed_s = trial.time_s
+            faults.sensor(trial, "shank", kind)
+            assert "1" in watch(trial, "buzzer", 0.9)
+            trial.run(1.6)
+            assert not trial.pulses_after(failed_s + 0.57)
             assert_stopped_for(trial, "shank_imu")
 
 
-def test_a_turned_strap_stops_the_walk_and_drops_the_calibration_for_good():
-    wearer = Wearer(script=[stand(3), walk(25), turn_strap(shank_deg=90), walk()])
-    with Rig(wearer, "shank_only") as rig:
-        rig.calibrate()
-        rig.command("start")
-        assert rig.run_until(lambda: not rig.shank.unit.armed, 60)
-        assert_stopped_for(rig, "strap_turned")
-        rig.run(0.5)
-        rig.shank.reset()
-        rig.run(BOOT_S)
-        assert "not calibrated" in rig.command("start")[-1]
-        rig.calibrate()
-        assert rig.command("start") == ["ok"]
+@pytest.mark.parametrize("share", [-0.1, 0.1, 0.4])
+def test_the_step_in_which_the_shank_sensor_fails_is_finished(share):
+    with wearing() as trial:
+        take_strides(trial, 2)
+        to_swing(trial, share)
+        faults.sensor(trial, "shank", "blocking")
+        finished, unserved = take_strides(trial, 2)
+        assert not finished.scuffed and unserved.charge_uc == 0
+        assert_stopped_for(trial, "shank_imu")
+
+
+def test_a_shank_sensor_that_fails_in_a_seated_burst_stops_it_at_once():
+    with Trial(first_tick=0) as trial:
+        trial.start("test_burst")
+        trial.run(0.5)
+        faults.sensor(trial, "shank", "frozen")
+        trial.run(0.1)
+        assert_stopped_for(trial, "shank_imu")
+
+
+def stopped_between_steps(trial):
+    assert trial.run_until(lambda: not trial.shank.unit.armed, 20)
+    stopped_s = trial.time_s
+    (last,) = take_strides(trial, 1)
+    assert not last.scuffed and 0 < stopped_s - last.heel_strike_s < 0.3
+
+
+def test_a_battery_that_runs_down_warns_for_minutes_and_then_stops_between_steps():
+    with wearing(walk(3), stop(), stand(165), walk(), setup="shank_only") as trial:
+        trial.shank.battery_mv = 3280
+        assert "1" in watch(trial, "buzzer", 3)[15:]
+        trial.run(172)
+        assert values(trial, "status")["warnings"] == "battery_low" and trial.shank.unit.state == "walking"
+        stopped_between_steps(trial)
+        assert_stopped_for(trial, "battery_flat")
+        assert "flat" in trial.command("start")[-1]
+
+
+@pytest.mark.parametrize("after_s", STRIDE_POINTS_S[::3])
+def test_an_empty_battery_does_not_wait_but_still_lets_the_step_finish(after_s):
+    with wearing() as trial:
+        take_strides(trial, 2)
+        trial.run(after_s)
+        faults.battery(trial, 2900)
+        emptied_s = trial.time_s
+        stopped_between_steps(trial)
+        assert not trial.pulses_after(emptied_s + 4)
+
+
+def test_a_turned_strap_stops_the_walk_and_keeps_the_calibration():
+    script = [
+        walk(3),
+        turn_strap(shank_deg=90),
+        walk(14),
+        stop(),
+        stand(5),
+        turn_strap(shank_deg=-90),
+        stand(3),
+    ]
+    with wearing(*script, walk(), setup="shank_only") as trial:
+        before = trial.shank.flash.files["data/calibration"]
+        assert trial.run_until(lambda: trial.shank.unit.state == "fault", 30)
+        assert_stopped_for(trial, "strap_turned")
+        assert trial.run_until(lambda: trial.body.strides[-1].kind == "stop", 30)
+        trial.run(7)
+        assert trial.shank.flash.files["data/calibration"] == before
+        trial.start()
+        assert_walks_on(trial)

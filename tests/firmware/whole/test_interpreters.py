@@ -80,7 +80,9 @@ class Recorder(Rig):
         def on_idle():
             unit, ticks = board.unit, result["ticks"]
             if unit and not (ticks and ticks[-1][0] == unit.ticks):
-                ticks.append([unit.ticks, unit.state, unit.event, unit.pitch_cdeg, unit.emg, unit.pulse_us])
+                ticks.append(
+                    [unit.ticks, unit.state, unit.event, unit.pitch_cdeg, unit.activation(), unit.pulse_us]
+                )
                 board.usb.send(job["typed"].get(str(unit.ticks), "").encode())
                 if unit.ticks >= job["ticks"]:
                     board.power_off()
@@ -121,7 +123,7 @@ def on_micropython(interpreter, job, folder, sources):
     environment = {**os.environ, "MICROPYPATH": os.pathsep.join(map(str, sources))}
     done = subprocess.run(command, cwd=folder, env=environment, capture_output=True, text=True, timeout=200)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    return json.loads(done.stdout)
+    return json.loads(done.stdout.splitlines()[-1])
 
 
 def records(files):
@@ -132,11 +134,18 @@ def records(files):
     }
 
 
+def texts(built):
+    """The files that a linked build reads from its flash."""
+    return {path.relative_to(built).as_posix(): path.read_bytes().hex() for path in built.glob("fes/*.txt")}
+
+
 def assert_same(interpreter, case, folder, sources=SOURCES):
     jobs, results = on_cpython(*case)
     assert len(results["shank"]["edges"]) > 40
     for role, expected in results.items():
-        actual = on_micropython(interpreter, jobs[role], folder, sources)
+        actual = on_micropython(
+            interpreter, jobs[role] | {"files": jobs[role]["files"] | texts(sources[0])}, folder, sources
+        )
         assert actual["kernel"] == (KERNELS[interpreter] if role == "shank" else None)
         for key in ("ticks", "edges", "frames", "usb"):
             assert actual[key] == expected[key], key
@@ -176,3 +185,17 @@ def test_every_firmware_file_compiles_for_the_esp32(tmp_path):
         output = tmp_path / f"{number}.mpy"
         assert mpy_cross.run("-march=xtensawin", "-o", str(output), str(source)).wait() == 0, source
         assert output.read_bytes()[:1] == b"M"
+
+
+def test_the_compiled_build_traces_a_crash_to_its_source_line(tmp_path):
+    built = tmp_path / "built"
+    build_firmware(built)
+    (built / "main.py").write_bytes(FIRMWARE_MAIN.read_bytes())
+    jobs, _ = on_cpython("adaptive", "one_board", "mpu6050", "enable", "new")
+    files = jobs["shank"]["files"] | texts(built)
+    job = jobs["shank"] | {"files": files, "break_pulses": True}
+    result = on_micropython("unix", job, tmp_path, [built, ROOT / "host_tools"])
+    error, *places = records(result["files"])["data/crash"]
+    path, line = next(place for place in places if place.startswith("fes/")).split(":")
+    assert error.startswith("ZeroDivisionError")
+    assert "write_pulses(" in (ROOT / "firmware" / path).read_text().splitlines()[int(line) - 1]

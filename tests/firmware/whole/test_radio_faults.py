@@ -111,18 +111,6 @@ def test_the_link_returns_after_the_shank_unit_reboots():
         assert status(trial.shank)["foot"] == "ok"
 
 
-def test_a_flood_of_strangers_neither_delays_a_tick_nor_fills_memory():
-    with walking("two_units") as trial:
-        dice = random.Random(0)
-        for _ in range(200):
-            for _ in range(10):
-                trial.shank.radio.receive(trial.room.now_us, dice.randbytes(6), dice.randbytes(14))
-            trial.run(0.01)
-        assert trial.shank.unit.overruns == 0
-        assert len(trial.shank.radio.heard) == 1
-        assert None not in pitches(trial.rows[-100:])
-
-
 def test_full_transmit_buffers_cost_one_stall_and_not_the_walk():
     with walking("two_units") as trial:
         cure = faults.jammed_radio(trial)

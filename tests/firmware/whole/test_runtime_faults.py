@@ -41,7 +41,7 @@ def test_an_exception_at_any_line_leaves_the_output_off(share, kind):
             thrown_s = trial.time_s
             trial.run(0.02)
             assert not trial.shank.level("boost"), line
-            trial.run(0.4)
+            trial.run(0.6)
             assert not trial.pulses_after(thrown_s + 0.01), line
             assert [cause for _, cause in trial.shank.resets] == ["watchdog"] * (
                 kind is not KeyboardInterrupt
@@ -171,6 +171,8 @@ def test_a_rest_longer_than_half_the_clock_does_not_delay_the_next_pulse():
     with walking(settings={"mode": "open"}) as trial:
         trial.request(lambda unit: unit.stop())
         trial.run(0.5)
-        trial.shank.clock_offset_us += 600_000_000 - 10_000
-        trial.run(0.1)
+        for _ in range(2):
+            trial.shank.clock_offset_us += 300_000_000
+            trial.run(0.1)
         resume(trial)
+        assert not trial.shank.resets

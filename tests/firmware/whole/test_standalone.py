@@ -1,12 +1,15 @@
 """The wearer's whole interface: one button, an LED and a buzzer."""
 
+from dataclasses import replace
+
 import pytest
 
-from support.walks import BOOT_S, STRIDE_POINTS_S, status, walking, watch
+from support.walks import BOOT_S, STRIDE_POINTS_S, click, status, take_strides, walking, watch, wearing
 from toeup.shim import stage
 from toeup.shim.rig import Rig
+from toeup.sim.patient import TYPICAL
 from toeup.sim.resting import sit, stand
-from toeup.sim.walking import walk
+from toeup.sim.walking import shuffle, turn, walk
 from toeup.sim.wearer import Wearer
 from toeup.trials import faults
 from toeup.trials.trial import LoopedWalk, Trial
@@ -18,14 +21,6 @@ def seated(**settings):
     rig = Rig(Wearer(script=[sit(1000)]), "shank_only", settings, calibration=LoopedWalk().calibration)
     rig.run(SETTLE_S + 1)
     return rig
-
-
-def click(rig, times=1):
-    """Click, and wait until the unit has taken it as a gesture."""
-    for _ in range(times):
-        rig.press(0.1)
-        rig.run(0.15)
-    rig.run(0.6)
 
 
 @pytest.mark.parametrize("setup", ["one_board", "two_units", "shank_only"])
@@ -109,31 +104,73 @@ def test_pressing_in_a_panic_starts_nothing(presses):
         assert trial.shank.unit.state == "paused"
 
 
-def test_two_clicks_give_a_test_burst_that_ends_by_itself():
+def confirm(rig):
+    rig.press(2.2)
+    rig.run(0.1)
+
+
+def test_two_clicks_and_a_hold_give_a_test_burst_that_ends_by_itself():
     with seated() as rig:
         click(rig, 2)
+        assert "1" in watch(rig, "buzzer", 1) and not rig.pulses
+        confirm(rig)
         rig.run(2)
         assert rig.pulses[-1][0] - rig.pulses[0][0] == pytest.approx(1.4, abs=0.11)
         assert max(width_us for _, width_us, _ in rig.pulses) <= 200
         assert not rig.shank.level("boost")
 
 
-def test_three_clicks_step_the_intensity_within_the_clinicians_limits_and_it_is_kept():
-    with seated(intensity_min_pct=80) as rig:
-        seen = []
-        for _ in range(4):
-            click(rig, 3)
-            seen.append(rig.shank.unit.settings.intensity_pct)
-        assert seen == [80, 90, 100, 80]
-        rig.shank.reset()
-        rig.run(BOOT_S)
-        assert rig.shank.unit.settings.intensity_pct == 80
+@pytest.mark.parametrize("clicks", range(8))
+def test_no_count_of_clicks_gives_a_pulse_with_or_without_a_held_last_one(clicks):
+    with seated() as rig:
+        for last_s in (0.1, 1, 2.3, 5.3):
+            for _ in range(clicks):
+                rig.press(0.1)
+                rig.run(0.15)
+            rig.press(last_s)
+            rig.run(1)
+            rig.command("stop")
+            rig.run(4)
         assert not rig.pulses
 
 
-def test_four_clicks_give_timed_exercise():
+@pytest.mark.parametrize("between", [lambda rig: rig.run(4), lambda rig: click(rig, 3)])
+def test_an_offer_lapses(between):
+    with seated() as rig:
+        click(rig, 2)
+        between(rig)
+        confirm(rig)
+        assert rig.shank.unit.state == "calibrating"
+
+
+def test_three_clicks_turn_down_and_four_up_within_the_clinicians_limits_and_it_is_kept():
+    with seated(intensity_min_pct=75) as rig:
+        seen = []
+        for clicks in (4, 3, 3, 3, 3, 4):
+            click(rig, clicks)
+            seen.append(rig.shank.unit.settings.intensity_pct)
+        assert seen == [100, 90, 80, 75, 75, 85]
+        rig.shank.reset()
+        rig.run(BOOT_S)
+        assert rig.shank.unit.settings.intensity_pct == 85
+
+
+@pytest.mark.parametrize("steps", [shuffle(5), turn(90), walk(5)], ids=["shuffle", "turn", "walk"])
+@pytest.mark.parametrize("sweep_deg", [15, 58])
+def test_any_step_ends_exercise_before_the_foot_has_landed(steps, sweep_deg):
+    with wearing(stand(2), steps, patient=replace(TYPICAL, sweep_deg=sweep_deg)) as trial:
+        trial.request(lambda unit: unit.stop())
+        trial.start("exercise")
+        trial.run(2.9)
+        assert trial.shank.unit.state == "exercising"
+        (stride,) = take_strides(trial, 1)
+        assert trial.shank.unit.state == "paused" and not trial.pulses_after(stride.heel_strike_s)
+
+
+def test_six_clicks_and_a_hold_give_timed_exercise():
     with seated(exercise_min=1, exercise_on_s=4, exercise_off_s=8, intensity_pct=75) as rig:
-        click(rig, 4)
+        click(rig, 6)
+        confirm(rig)
         rig.run(62)
         starts_s = [start_s for start_s, _, _ in rig.pulses]
         rests_s = [b - a for a, b in zip(starts_s, starts_s[1:], strict=False) if b - a > 0.06]
@@ -172,7 +209,7 @@ def test_each_condition_has_its_own_light_and_each_warning_sounds():
 def test_the_foot_units_low_battery_shows_on_both_units():
     with walking("two_units") as trial:
         trial.foot.battery_mv = 3450
-        trial.run(0.5)
+        trial.run(2.3)
         assert watch(trial, "led", 2).count("0") == watch(trial, "led", 2, trial.foot).count("1") == 3
 
 
@@ -181,7 +218,7 @@ def test_a_low_battery_is_told_though_the_foot_is_lost_and_does_not_hide_a_pause
         trial.foot.power_off()
         trial.run(3)
         trial.shank.battery_mv = 3450
-        trial.run(0.5)
+        trial.run(2.3)
         assert watch(trial, "led", 2).count("0") == 3
         trial.press(0.1)
         trial.run(1)

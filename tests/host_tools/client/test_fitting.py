@@ -122,3 +122,19 @@ def test_a_foot_unit_is_not_fitted(host):
     with Bench(setup="two_units") as bench:
         host.plug(bench, bench.foot)
         assert "shank unit" in host.run("fit", *PORT).err
+
+
+def test_a_width_that_the_unit_could_not_deliver_cannot_be_marked(host, bench):
+    bench.shank.stage.load_ohm, bench.shank.stage.skin = 500, (2700, 100)
+    done = host.run("fit", *PORT, "--step-us", 20, stdin=_answers("50", "", "c", *[""] * 9, "t", "q"))
+    assert "lacks the voltage for 140 us" in done.out and "Tolerance at 120 us" in done.out
+
+
+def test_a_pin_that_lapses_during_a_fitting_is_asked_for_again(host, bench):
+    def wait_six_minutes():
+        bench.shank.clock_offset_us += 360_000_000
+
+    bench.open_pairing_window()
+    bench.at(bench.time_s + 2, wait_six_minutes)
+    done = host.run("fit", *BLE, stdin=_answers(PIN, "20", "", PIN, "", "q"))
+    assert done.out.count("Clinician's PIN") == done.out.count("Burst of") == 2

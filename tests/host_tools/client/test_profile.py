@@ -76,3 +76,9 @@ def test_an_unfitted_unit_does_not_overwrite_a_profile(host, bench, tmp_path):
     bench.command("defaults")
     assert "toeup fit" in host.run("profile", "export", tmp_path / "p.toml", *PORT).err
     assert (tmp_path / "p.toml").read_text() == PROFILE
+
+
+def test_export_gives_the_prescription_and_not_the_wearers_lowering(host, bench, tmp_path):
+    bench.ask(bench.pair(), "set current_ma 3")
+    assert host.run("profile", "export", tmp_path / "p.toml", *PORT).status == 0
+    assert read_profile(tmp_path / "p.toml")["current_ma"] == "30"

@@ -79,7 +79,7 @@ def test_a_walk_cut_short_is_kept(host, tmp_path, ending, status):
 
 def test_the_log_is_csv_in_which_text_stays_text(host, bench, tmp_path):
     bench.unit.usage.begin("=1+1", 0)
-    bench.unit.usage.end(700, 0)
+    bench.unit.usage.end(700, "")
     bench.run(1)
     assert host.run("log", *PORT, "--out", tmp_path / "log.csv").status == 0
     text = (tmp_path / "log.csv").read_text()

@@ -1,5 +1,7 @@
 """`toeup console`, over both links."""
 
+from types import SimpleNamespace
+
 import bleak
 import pytest
 from bleak.exc import BleakError
@@ -84,6 +86,9 @@ def test_a_missing_port_is_one_line(host, tmp_path):
 def test_each_ble_failure_names_its_remedy(host, bench, monkeypatch):
     assert "in range" in host.run("console", "--ble", "other", "-c", "status").err
     assert "pairing window" in host.run("console", *BLE, "-c", "status").err
+    with monkeypatch.context() as windows:
+        windows.setattr("toeup.client.ble.sys", SimpleNamespace(platform="win32"))
+        assert "Windows' Bluetooth settings" in host.run("console", *BLE, "-c", "status").err
     assert "give one" in host.run("console", *BLE, *PORT).err
     bench.open_pairing_window()
     bench.at(bench.time_s + 2, host.phone.disconnect)

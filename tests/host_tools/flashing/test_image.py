@@ -2,14 +2,17 @@
 
 import json
 import stat
+from contextlib import contextmanager
+from types import SimpleNamespace
 
 import pytest
 
 from support.flashing import contents, flash, refusal
+from toeup.client import ports
 from toeup.errors import ToeupError
 from toeup.flashing import install
 from toeup.flashing.image import read_image, write_image
-from toeup.flashing.remote import Remote, Silent
+from toeup.flashing.remote import Remote, Silent, chip_family
 from toeup.virtual import open_port
 
 ESPTOOL = """
@@ -133,3 +136,51 @@ def test_the_real_esptool_takes_the_command_as_far_as_the_port(tmp_path):
     assert (image.chip, image.offset) == ("esp32s3", 0)
     with pytest.raises(ToeupError, match="esptool failed .*Could not open"):
         write_image(image, str(tmp_path / "tty"), erase=True)
+
+
+@pytest.mark.parametrize(
+    ("machine", "chip"),
+    [
+        ("Generic ESP32 module with ESP32", "esp32"),
+        ("M5Stack ATOM with ESP32-PICO-D4", "esp32"),
+        ("Generic ESP32 module with ESP32-D2WD", "esp32"),
+        ("Generic ESP32 module with ESP32-UNICORE", "esp32"),
+        ("Generic ESP32S3 module with Octal-SPIRAM with ESP32S3", "esp32s3"),
+        ("TinyS3 with ESP32-S3-FN8", "esp32s3"),
+        ("TinyS2 with ESP32-S2FN4R2", "esp32s2"),
+        ("ESP32C3 module with ESP32C3", "esp32c3"),
+        ("Raspberry Pi Pico with RP2040", "rp2040"),
+    ],
+)
+def test_a_chip_is_known_by_its_family(machine, chip):
+    assert chip_family(machine) == chip
+
+
+def test_an_s3s_own_port_is_followed_into_its_bootloader_and_back(esptool, tmp_path, monkeypatch):
+    """MicroPython and the bootloader are two USB devices, and another board is plugged in too."""
+    restarts = []
+
+    def plugged():
+        own = "micropython-again" if (esptool / "calls").exists() else "rom" if restarts else "micropython"
+        return [SimpleNamespace(device=name, vid=0x303A) for name in ("other-board", own)]
+
+    @contextmanager
+    def open_usb(name):
+        if name not in [port.device for port in plugged()]:
+            raise ToeupError("gone")
+        yield
+
+    @contextmanager
+    def take_over(port, restart):
+        yield
+        restarts.append((port, restart))
+
+    monkeypatch.setattr(ports.list_ports, "comports", plugged)
+    monkeypatch.setattr(ports, "open_usb", open_usb)
+    monkeypatch.setattr(ports.time, "sleep", lambda _: None)
+    monkeypatch.setattr("toeup.flashing.image.take_over", take_over)
+    assert (
+        write_image(read_image(make_image(tmp_path, 9, 0x8000)), "micropython", False) == "micropython-again"
+    )
+    assert restarts == [("micropython", "bootloader")]
+    assert calls(esptool)[0][2:7] == ["--port=rom", "--baud", "460800", "--after", "watchdog-reset"]

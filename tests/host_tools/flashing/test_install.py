@@ -23,7 +23,13 @@ def test_a_blank_unit_gets_compiled_firmware_and_its_own_secrets(tmp_path, monke
     modules = {name for name in files if re.fullmatch(r"fes/.*\.mpy", name)}
     assert "fes/boot.mpy" in modules
     records = {"data/identity", "data/choices", ".host/waiting"}
-    assert files.keys() == modules | records | {"main.py", "board.json", "network.bin"}
+    assert files.keys() == modules | records | {
+        "main.py",
+        "board.json",
+        "network.bin",
+        "fes/lines.txt",
+        "fes/sentences.txt",
+    }
     assert files["network.bin"] == WEIGHTS.read_bytes()
     assert json.loads(files["board.json"]) == board_profile.shipped("esp32", "enable")
     identity = stored(unit, "identity")
@@ -91,7 +97,7 @@ def test_own_weights_go_alone_and_stay_until_dropped(shank, tmp_path):
 
 def test_an_own_profile_is_remembered_until_another_is_chosen(shank, tmp_path):
     own = board_profile.shipped("esp32", "direct")
-    own["pins"]["led"] = 32
+    own["pins"] |= {"led": 13, "buzzer": 4}
     (tmp_path / "own.json").write_text(json.dumps(own), "utf-16")
     flash(shank, "--board", tmp_path / "own.json")
     (shank / "board.json").write_text("{")
@@ -125,5 +131,5 @@ def test_another_program_on_the_board_is_kept(tmp_path):
 
 @pytest.mark.parametrize(("mpy", "architecture"), [(10 << 10 | 0x306, 10), (2 << 10 | 0x306, 2)])
 def test_machine_code_is_built_for_the_units_processor(mpy, architecture):
-    headers = {data[:3] for data in compiler.compile_package(mpy).values()}
+    headers = {data[:3] for path, data in compiler.compile_package(mpy).items() if path.endswith(".mpy")}
     assert headers == {b"M\x06\x00", bytes([ord("M"), 6, architecture << 2 | 3])}

@@ -4,10 +4,12 @@ import symtable
 
 import pytest
 
+from fes.store.crash import LINES_FILE
 from toeup.bundled import FIRMWARE_PACKAGE
 from toeup.errors import ToeupError
 from toeup.flashing.compiler import compile_package
 from toeup.flashing.linker import link
+from toeup.flashing.sentences import SENTENCES_FILE
 
 CLASHING = {
     "fes/__init__.py": "",
@@ -57,7 +59,7 @@ def firmware():
 
 def test_clashing_names_keep_their_meanings():
     linked = link(CLASHING)
-    assert linked.keys() == {"fes/__init__.py", "fes/boot.py", "fes/kernel.py"}
+    assert linked.keys() == {"fes/__init__.py", "fes/boot.py", "fes/kernel.py", LINES_FILE, SENTENCES_FILE}
     assert linked["fes/kernel.py"] == CLASHING["fes/kernel.py"]
     module = {"const": int}
     exec(linked["fes/boot.py"], module)
@@ -77,7 +79,7 @@ def test_every_global_that_the_firmware_uses_is_defined(firmware):
 
 def test_no_constant_is_used_above_its_definition(firmware):
     """CPython would not mind. MicroPython folds constants as it reads, and would raise NameError."""
-    for source in firmware.values():
+    for source in (source for path, source in firmware.items() if path.endswith(".py")):
         tree = ast.parse(source)
         lines = {
             node.targets[0].id: node.lineno
@@ -89,12 +91,11 @@ def test_no_constant_is_used_above_its_definition(firmware):
 
 
 def test_parallel_assignment_stays_free_of_a_tuple():
-    assert link({"fes/boot.py": "a, b = 1, 2"})["fes/boot.py"].endswith("a, b = 1, 2")
+    assert " = 1, 2\n" in link({"fes/boot.py": "a, b = 1, 2"})["fes/boot.py"]
 
 
 def test_unused_classes_are_left_out():
-    assert "Child(" in link(CLASHING)["fes/boot.py"].split("def run")[0]
-    assert "Child(" not in link(CLASHING, ["Child"])["fes/boot.py"].split("def run")[0]
+    assert [link(CLASHING, unused)["fes/boot.py"].count("\nclass ") for unused in ((), ["Child"])] == [2, 1]
 
 
 def test_a_syntax_error_names_its_file_and_line():
@@ -104,3 +105,45 @@ def test_a_syntax_error_names_its_file_and_line():
 
 def test_a_debug_build_keeps_each_module():
     assert b"fes/safety.py" in compile_package(0, debug=True)["fes/safety.mpy"]
+
+
+SHEDDING = """
+unit = None
+def _twice(x): return 2 * x
+def _once(): return 3
+class Part:
+    def __init__(self): self.size = _once() + _twice(1)
+    def grow(self): return _twice(self.size)
+class Again:
+    def __init__(self): self.size = 7
+def _make(): return Part(), Again()
+def build():
+    global unit
+    unit = _make()[0]
+    shed(_make)
+def run():
+    return unit.grow(), Again().size
+"""
+
+
+def test_only_code_that_cannot_run_again_is_shed():
+    module = {}
+    exec(link({"fes/boot.py": SHEDDING})["fes/boot.py"], module)
+    module["build"]()
+    assert module["run"]() == (10, 7)
+    assert type(module["unit"]).__init__ is None
+    assert list(module.values()).count(None) == 2
+
+
+def test_every_statement_of_the_firmware_keeps_its_line(firmware):
+    """By `raise` and `assert`, which the linker neither adds nor drops."""
+
+    def marks(source):
+        return {
+            node.lineno for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Raise | ast.Assert)
+        }
+
+    expected = set()
+    for before, path in map(str.split, firmware[LINES_FILE].splitlines()):
+        expected |= {int(before) + line for line in marks((FIRMWARE_PACKAGE.parent / path).read_text())}
+    assert marks(firmware["fes/boot.py"]) == expected and len(expected) > 30

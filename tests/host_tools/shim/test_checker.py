@@ -83,7 +83,7 @@ def test_the_checker_shares_no_code_with_anything():
         (lambda trial: setattr(trial.shank.unit.settings, "frequency_hz", 19), "apart"),
         (lambda trial: setattr(trial.shank.unit.settings, "current_ma", 29), "a current"),
         (lambda trial: trial.expect_silence(0), "while disarmed"),
-        (lambda trial: trial.shank.flash.open("x", "w"), "while armed"),
+        (lambda trial: trial.shank.flash.open("x", "w"), "with the stage enabled"),
     ],
 )
 def test_a_trial_fails_when_the_firmware_breaks_a_rule(sabotage, expected):

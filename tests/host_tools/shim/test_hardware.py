@@ -102,7 +102,7 @@ def test_after_the_watchdog_nothing_reaches_the_pins_and_they_keep_their_level()
     assert chip.machine.reset_cause() == chip.machine.PWRON_RESET
 
 
-def test_an_mpu_starts_asleep_and_a_dead_bus_blocks_for_a_second():
+def test_an_mpu_starts_asleep_and_a_dead_bus_blocks_for_1_6_s():
     chip = Chip()
     imu.attach(chip.board, Motion(LoopedWalk()), "mpu6050", ("shank",))
     bus = chip.machine.I2C(0, scl=chip.machine.Pin(PINS["scl"]), sda=chip.machine.Pin(PINS["sda"]))
@@ -113,9 +113,9 @@ def test_an_mpu_starts_asleep_and_a_dead_bus_blocks_for_a_second():
         bus.readfrom_mem(0x69, 0x75, 1)
     chip.board.imus["shank"].fault = "blocking"
     with pytest.raises(OSError) as stuck:
-        bus.readfrom_mem(0x68, 0x75, 1)
+        bus.readfrom_mem(0x68, 0x3B, 14)
     assert (absent.value.errno, stuck.value.errno) == (errno.ENODEV, errno.ETIMEDOUT)
-    assert chip.board.now_us > 1_000_000
+    assert chip.board.now_us > 1_600_000
 
 
 @pytest.mark.parametrize(("lmk", "count"), [(b"k" * 16, 15), (None, 15), (b"x" * 16, 0)])

@@ -110,7 +110,7 @@ def test_a_unit_with_ulab_uses_it_and_pulses_as_one_without():
             rig.shank.usb.send(b"start\n")
             for _ in range(600):
                 rig.run(0.01)
-                rows.append((rig.shank.unit.emg, rig.shank.unit.pulse_us))
+                rows.append((rig.shank.unit.activation(), rig.shank.unit.pulse_us))
             return rig.shank.unit.network.kernel, rows
 
     kernel, rows = run({"ulab": lambda board: ulab})

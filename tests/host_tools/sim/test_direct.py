@@ -13,7 +13,7 @@ from toeup.sim.direct import Direct, calibrate, to_sample
 from toeup.sim.fitting import pretest
 from toeup.sim.patient import TYPICAL
 from toeup.sim.simulation import Outcome, simulate
-from toeup.sim.walking import walk
+from toeup.sim.walking import turn_strap, walk
 from toeup.sim.wearer import Wearer
 
 
@@ -52,6 +52,11 @@ def test_a_paused_unit_gives_no_pulses(mountings):
     assert [stride.charge_uc for stride in paused.walk(2)] == [0, 0]
     paused.start()
     assert paused.walk(2)[1].charge_uc > 20
+
+
+def test_it_stops_where_the_unit_stops(mountings):
+    turned = unit(mountings, "trapezoid", [walk(3), turn_strap(shank_deg=90), walk()])
+    assert turned.walk(25)[-1].charge_uc == 0 and turned.unit.fault == "strap_turned"
 
 
 def test_foot_data_can_be_delayed_and_withheld(mountings, monkeypatch):

@@ -3,7 +3,6 @@ from pathlib import Path
 
 import pytest
 
-from fes.unit import faults
 from toeup.sim.simulation import Outcome, simulate
 from toeup.sim.wearer import Wearer
 
@@ -38,5 +37,5 @@ def test_a_unit_that_stops_on_a_fault_is_reported_and_the_walk_goes_on():
     legs = [FrozenFromStrideThree(), FrozenFromStrideThree()]
     outcome = Outcome()
     list(simulate(iter(legs).__next__, {"mode": "trapezoid"}, 4, outcome))
-    assert outcome.fault == faults.NAMES[faults.SHANK_IMU]
+    assert outcome.fault == "shank_imu"
     assert [stride.charge_uc > 0 for stride in outcome.strides] == [True, True, False, False]

@@ -58,7 +58,8 @@ def test_ctrl_c_ends_a_busy_loop_and_ctrl_d_starts_the_firmware(repl):
 
 def test_the_watchdog_outlasts_a_soft_reset_and_fires_at_the_repl(repl):
     repl.enter_raw_repl(soft_reset=False)
-    repl.exec("import machine\nmachine.WDT(timeout=1000)")
+    # The note that the firmware leaves while it runs, without which no watchdog's reset is a crash.
+    repl.exec("import machine\nmachine.RTC().memory(b'running')\nmachine.WDT(timeout=1000)")
     repl.read_until(1, b">")
     repl.serial.write(b"\x04")
     repl.serial.timeout = 0.05

@@ -4,6 +4,7 @@ The shim is too heavy for that. Where a built-in method fits, it stands in for t
 what the rest take is counted against the firmware.
 """
 
+import gc
 import io
 import os
 import sys
@@ -14,8 +15,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 _clock = io.BytesIO()  # its position is the time
-readings_uv: "dict[int, int]" = {}  # by pin
+# By pin: with pulses flowing, and before the first.
+readings_uv: "dict[int, int]" = {}
+idle_uv: "dict[int, int]" = {}
+_readings: "dict[int, Any]" = {}
 imus: "dict[int, Any]" = {}  # streams of data registers, by address
+_TICK_US = 10000
 
 
 class Inert:
@@ -40,9 +45,15 @@ class ADC:
     ATTN_11DB = 0
 
     def __init__(self, pin: Pin, atten: int) -> None:
-        reading = io.BytesIO()
-        reading.seek(readings_uv[pin.number])
+        reading = _readings[pin.number] = io.BytesIO()
+        reading.seek(idle_uv.get(pin.number, readings_uv[pin.number]))
         self.read_uv = reading.tell
+
+
+def begin_pulsing() -> None:
+    """The firmware has taken its zeros."""
+    for number, reading in _readings.items():
+        reading.seek(readings_uv[number])
 
 
 class I2C(Inert):
@@ -104,6 +115,31 @@ class ESPNow(Inert):
 
 
 class BLE(Inert):
+    """`latest` is the last one made, and has a paired phone once `connect` is called."""
+
+    latest: "Any" = None
+
+    def __init__(self) -> None:
+        BLE.latest = self
+        self.notified = 0
+
+    def irq(self, handler: "Any") -> None:
+        self._handler = handler
+
+    def connect(self) -> None:
+        self._handler(1, (0, 0, bytes(6)))
+        self._handler(28, (0, True, True, True, 16))
+
+    def write(self, data: bytes) -> None:
+        self._written = data
+        self._handler(3, (0, 1))
+
+    def gatts_read(self, handle: int) -> bytes:
+        return self._written
+
+    def gatts_notify(self, connection: int, handle: int, data: bytes) -> None:
+        self.notified += len(data)
+
     def gatts_register_services(self, services: tuple) -> tuple:
         return ((1, 2),)
 
@@ -114,7 +150,24 @@ class Poll(Inert):
 
 
 def next_tick() -> None:
-    _clock.seek(ticks_add(_clock.tell(), 10000))
+    _clock.seek(ticks_add(_clock.tell(), _TICK_US))
+
+
+class Collector:
+    """Counts the firmware's collections. `most_bytes` is the most that it has found in the heap."""
+
+    count = most_bytes = 0
+
+    @staticmethod
+    def collect() -> None:
+        Collector.count += 1
+        gc.collect()
+
+    @staticmethod
+    def mem_alloc() -> int:
+        used_bytes = gc.mem_alloc()  # type: ignore[attr-defined]
+        Collector.most_bytes = max(Collector.most_bytes, used_bytes)
+        return used_bytes
 
 
 def _module(name: str, **members: object) -> None:
@@ -125,8 +178,9 @@ def _module(name: str, **members: object) -> None:
 
 
 def install() -> None:
-    _module("machine", Pin=Pin, ADC=ADC, I2C=I2C, WDT=WDT)
-    _module("esp32", RMT=RMT)
+    _module("machine", Pin=Pin, ADC=ADC, SoftI2C=I2C, WDT=WDT)
+    _module("gc", collect=Collector.collect, mem_alloc=Collector.mem_alloc, mem_free=gc.mem_free)  # type: ignore[attr-defined]
+    _module("esp32", RMT=RMT, idf_heap_info=lambda kind: [(0, 100000)])
     _module("espnow", ESPNow=ESPNow, MAX_DATA_LEN=250)
     _module("network")
     _module("os", urandom=bytes, listdir=os.listdir, rename=os.rename)

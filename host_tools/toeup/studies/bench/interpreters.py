@@ -9,6 +9,7 @@ from typing import Any
 from toeup.errors import ToeupError
 
 _BIN = Path(sys.executable).parent
+_UNIX_HEAP = "768K"  # little more than two units and the walk need: collecting and weighing scan it all
 WASM = _BIN.parent / "wasm/node_modules/@micropython/micropython-webassembly-pyscript"
 
 
@@ -21,7 +22,7 @@ def _lines(command: list[Any], folder: Path) -> list[Any]:
 
 def on_unix(folder: Path, *calls: str) -> list[Any]:
     program = "; ".join(["from measure import *", *calls])
-    return _lines([_BIN / "micropython", "-X", "heapsize=64M", "-c", program], folder)
+    return _lines([_BIN / "micropython", "-X", f"heapsize={_UNIX_HEAP}", "-c", program], folder)
 
 
 def on_wasm(folder: Path, *calls: str) -> list[Any]:
@@ -33,7 +34,7 @@ def unix_mpy() -> int:
     return _lines([_BIN / "micropython", "-c", "import sys; print(sys.implementation._mpy)"], _BIN)[0]
 
 
-def heap_bytes(folder: Path, setup: str) -> int:
+def heap_bytes(folder: Path, setup: str, doing: str) -> int:
     weigh = ("gc.collect()", "gc.collect()", "heap_bytes()")
-    before, after = on_wasm(folder, *weigh, f"load_everything({setup!r})", *weigh)
+    before, after = on_wasm(folder, *weigh, f"load_everything({setup!r}, {doing!r})", *weigh)
     return after - before

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _RUNS = 7
+_STATUS_TICKS = 100  # as the phone page asks
 _BATCH = 200
 _kept: "list[Any]" = []
 
@@ -28,17 +29,21 @@ def _read(path: str) -> bytes:
 _PLAN = json.loads(_read("plan.json"))
 _MOTION = {"shank": _read("shank.imu"), "foot": _read("foot.imu")}
 hardware.readings_uv.update(_PLAN["readings_uv"])
+hardware.idle_uv.update(_PLAN["idle_uv"])
 hardware.install()
-sys.path.insert(0, os.getcwd())
+sys.path[:] = [os.getcwd(), ".frozen"]
 
 
 def _build(folder: str, sites: "list[str]") -> "tuple[Any, Any]":
     """The loop and the unit whose flash is `folder`, which is left as the working directory."""
-    from fes import boot
+    sys.modules.pop("fes.boot", None)  # a boot sheds its own code, so each unit imports it afresh
+    boot = __import__("fes.boot", None, None, ("build",))
 
     hardware.imus = {0x68 + i: io.BytesIO(_MOTION[site]) for i, site in enumerate(sites)}
     os.chdir(folder)
-    return boot.build(), boot.unit
+    loop = boot.build()
+    hardware.begin_pulsing()
+    return loop, boot.unit
 
 
 def _boot(setup: str, mode: str) -> "list[Any]":
@@ -47,6 +52,7 @@ def _boot(setup: str, mode: str) -> "list[Any]":
     for folder, sites in _PLAN["setups"][setup]:
         units.append(_build(folder, sites))
         os.chdir("..")
+    os.chdir(folder)
     shank = units[-1][1]
     shank.change("mode", mode, True)
     shank.start()
@@ -89,34 +95,104 @@ def _median(values: "list[Any]") -> "Any":
     return sorted(values)[len(values) // 2]
 
 
-def tick_times(setup: str, mode: str) -> None:
-    """Every tick's time in each of several identical runs, with the yardstick timed between the ticks."""
-    now_us = ticks_us
-    words = array("h", _read("one_board/network.bin")[8:-4])
-    inputs = array("h", (900, -400, 1500, 30, -1200, 700, 1024))
-    runs = []
-    for _ in range(_RUNS):
-        units = _boot(setup, mode)
-        times_us = [[0] * _PLAN["ticks"] for _ in range(len(units) + 1)]
-        gc.collect()
-        for tick in range(_PLAN["ticks"]):
-            for i, (_, unit) in enumerate(units):
-                begin_us = now_us()
-                unit.tick(1)
-                times_us[i][tick] = now_us() - begin_us
-                unit.slack()
-            begin_us = now_us()
-            _reference(words, inputs)
-            times_us[-1][tick] = now_us() - begin_us
+class _Walk:
+    """Each call of `piece` does the next of: a loop step of each unit, the yardstick, and nothing.
+
+    `between` is the work of the benchmark itself, and follows every piece.
+    """
+
+    def __init__(self, setup: str, phone: bool) -> None:
+        self._units = _boot(setup, "adaptive")
+        self._phone = hardware.BLE.latest if phone else None
+        if self._phone:
+            self._phone.connect()
+            self._phone.write(b"stream\n")
+        self.words = array("h", _read("network.bin")[8:-4])
+        self.inputs = array("h", (900, -400, 1500, 30, -1200, 700, 1024))
+        self.pieces = [loop.step for loop, _ in self._units] + [self._yardstick, self._nothing]
+        self.names = [unit.role for _, unit in self._units] + ["reference", "nothing"]
+        self.collections: "list[int]" = []  # by the number of the piece
+        self.piece = self.pieces[0]
+        self._done = 0
+        hardware.Collector.count = 0
+
+    def weigh(self) -> None:
+        """Just after a collection."""
+        hardware.Collector.most_bytes = self.live_bytes = gc.mem_alloc()  # type: ignore[attr-defined]
+
+    def _yardstick(self) -> None:
+        _reference(self.words, self.inputs)
+
+    def _nothing(self) -> None:
+        pass
+
+    def between(self) -> None:
+        if hardware.Collector.count > len(self.collections):
+            self.collections.append(self._done)
+        self._done += 1
+        turn = self._done % len(self.pieces)
+        self.piece = self.pieces[turn]
+        if not turn:
             hardware.next_tick()
-        _check(units)
-        network = units[-1][1].network
-        if _reference(words, inputs) != network.forward(network.model, inputs):
+            if self._phone and self._done // len(self.pieces) % _STATUS_TICKS == 0:
+                self._phone.write(b"status\n")
+
+    def report(self) -> None:
+        _check(self._units)
+        network = self._units[-1][1].network
+        if _reference(self.words, self.inputs) != network.forward(network.model, self.inputs):
             raise RuntimeError("the yardstick is not the network")
-        runs.append(times_us)
-    # Each tick's median over the runs drops the system's interruptions, and keeps the firmware's peaks.
-    medians = [[_median(list(each)) for each in zip(*series)] for series in zip(*runs)]
-    print(json.dumps(dict(zip([unit.role for _, unit in units] + ["reference"], medians))))
+        if self._phone and self._phone.notified < 4 * _PLAN["ticks"]:
+            raise RuntimeError("the phone got too little")
+        report = {"names": self.names, "collections": self.collections, "kernel": network.kernel}
+        report["garbage_bytes"] = hardware.Collector.most_bytes - self.live_bytes
+        print(json.dumps(report))
+
+
+def step_times(setup: str, phone: bool) -> None:
+    """Prints the walk's report, and then each piece's microseconds."""
+    walk, now_us = _Walk(setup, phone), ticks_us
+    yardstick, words, inputs = walk.pieces[-2], walk.words, walk.inputs
+    times_us = array("H", bytes(2 * _PLAN["ticks"] * len(walk.pieces)))
+    gc.collect()
+    walk.weigh()
+    for number in range(len(times_us)):
+        piece = walk.piece
+        begin_us = now_us()
+        if piece is yardstick:
+            _reference(words, inputs)
+        else:
+            piece()
+        times_us[number] = min(now_us() - begin_us, 65535)
+        walk.between()
+    walk.report()
+    for number, time_us in enumerate(times_us):  # the whole text would not fit in the heap
+        print("," if number else "[", time_us, end="")
+    print("]")
+
+
+def begin_walk(setup: str, phone: bool) -> None:
+    """For on_wasm.mjs, which does as `step_times` does, since this port has no fine clock."""
+    gc.threshold(-1)  # type: ignore[attr-defined]  # as on a board, where only a full heap forces a collection
+    _kept.append(_Walk(setup, phone))
+    gc.collect()
+
+
+def count_pieces() -> int:
+    _kept[0].weigh()
+    return _PLAN["ticks"] * len(_kept[0].pieces)
+
+
+def piece() -> None:
+    _kept[0].piece()
+
+
+def between() -> None:
+    _kept[0].between()
+
+
+def end_walk() -> None:
+    _kept[0].report()
 
 
 def kernel_times() -> None:
@@ -168,14 +244,19 @@ def requested_bytes(setup: str) -> None:
     _check(units)
 
 
-def load_everything(setup: str) -> None:
-    """A shank unit that has been in every mode and is now calibrating: the most that it ever holds."""
+def load_everything(setup: str, doing: str) -> None:
+    """A shank unit that has been in every mode, with a phone streaming, in the midst of a command."""
     loop, shank = _build(*_PLAN["setups"][setup][-1])
     for mode in ("paper", "adaptive"):
         shank.change("mode", mode, True)
-    shank.calibrate()
-    for _ in range(100):
+    phone = hardware.BLE.latest
+    phone.connect()
+    phone.write(b"stream;%s;status;" % doing.encode())
+    for _ in range(20):
         loop.step()
+        hardware.next_tick()
+    if shank.state != {"calibrate": "calibrating", "start": "walking", "log": "paused"}[doing]:
+        raise RuntimeError("the unit did not %s" % doing)
     _kept.append(loop)
 
 

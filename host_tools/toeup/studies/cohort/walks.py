@@ -66,7 +66,7 @@ class Subject:
         """Each stride's peak pitch less the target."""
         return _errors_deg(self._start(settings, **how).walk(strides))
 
-    def _reserve_deg(self, strides: int, **how: Any) -> float:
+    def reserve_deg(self, strides: int, **how: Any) -> float:
         """How far past the target the widest pulses still take the toe, at the end of this walk."""
         return statistics.mean(self.errors(_FULL_PLATEAU, strides, **how)[-10:])
 
@@ -80,7 +80,7 @@ class Subject:
 
     def track(self) -> dict[str, Any]:
         """A short walk in each mode, and `adaptive` through each sudden change."""
-        result: dict[str, Any] = {"reserve_deg": self._reserve_deg(STRIDES), "errors": {}, "curves": {}}
+        result: dict[str, Any] = {"reserve_deg": self.reserve_deg(STRIDES), "errors": {}, "curves": {}}
         for mode, settings in self._modes().items():
             unit = self._start(settings)
             widest_us = 0
@@ -100,7 +100,7 @@ class Subject:
         result["changes"] = {
             event: self.errors({}, BEFORE + AFTER, event=event)
             for event in events
-            if self._reserve_deg(BEFORE + AFTER, event=event) >= 0
+            if self.reserve_deg(BEFORE + AFTER, event=event) >= 0
         }
         return result
 

@@ -1,0 +1,24 @@
+"""All that a mode's law knows of the unit around it."""
+
+from fes.compat import const
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fes.control.network import Network
+    from fes.gait.steps import StepDetector
+    from fes.store.settings import Settings
+
+NO_PEAK = const(-9000)
+
+
+class Inputs:
+    def __init__(self, settings: "Settings", steps: "StepDetector", network: "Network") -> None:
+        self.settings = settings
+        self.steps = steps
+        self.network = network
+        self.event = self.rate_dps16 = 0  # of this tick
+        self.aim_cdeg = 0  # the target pitch, less what the wearer has turned down
+        self.peak_cdeg = NO_PEAK  # the highest measured pitch since the swing began
+        self.pulses = 0  # begun since the law last cleared this: a swing short of them teaches nothing
+        self.running = False  # the unit is started
+        self.unreachable = False  # the law finds the target out of reach

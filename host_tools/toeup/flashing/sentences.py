@@ -1,0 +1,59 @@
+"""Moves a program's sentences from the heap to a file, from which the unit reads each as it needs it."""
+
+import ast
+import re
+
+SENTENCES_FILE = "fes/sentences.txt"
+
+_SHORTEST = 12  # a shorter one takes no more heap than the call that would fetch it
+_PROSE = re.compile("[a-z][;:,]? [a-z'][a-z]")
+_READER = f"""
+def words(place):
+    if isinstance(place, str):
+        return place
+    with open({SENTENCES_FILE!r}, 'rb') as file:
+        file.seek(place >> 8)
+        return file.read(place & 255).decode()
+"""
+
+
+def _is_sentence(node: ast.AST) -> bool:
+    text = node.value if isinstance(node, ast.Constant) else None
+    return (
+        isinstance(text, str)
+        and bool(_PROSE.search(text))
+        and _SHORTEST <= len(text) < 256
+        and text.isascii()
+    )
+
+
+class _Mover(ast.NodeTransformer):
+    def __init__(self) -> None:
+        self.text = ""
+        self._depth = 0
+
+    def _place(self, node: ast.AST) -> ast.Constant:
+        sentence = ast.literal_eval(node)
+        if sentence not in self.text:
+            self.text += sentence + "\n"
+        return ast.Constant(self.text.index(sentence) << 8 | len(sentence))
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
+            return node  # a docstring, which the compiler drops
+        if self._depth and _is_sentence(node):
+            return ast.Call(ast.Name("words", ast.Load()), [self._place(node)], [])
+        if not self._depth and isinstance(node, ast.Tuple) and node.elts and _is_sentence(node.elts[-1]):
+            node.elts[-1] = self._place(node.elts[-1])  # it ends a table's row
+        self._depth += isinstance(node, ast.FunctionDef)
+        self.generic_visit(node)
+        self._depth -= isinstance(node, ast.FunctionDef)
+        return node
+
+
+def move_sentences(tree: ast.Module) -> str:
+    """Gives the program the function `words`, and returns the file that it reads."""
+    mover = _Mover()
+    mover.visit(tree)
+    tree.body += ast.parse(_READER).body
+    return mover.text
