@@ -34,7 +34,7 @@ class Loop:
     """`step()` is one tick, the slack after it, and the wait for the next."""
 
     def __init__(self, unit: "Unit", console: "Console", watchdog: "WDT") -> None:
-        self._unit = unit
+        unit.free_heap_bytes = free_heap_bytes
         self._live_bytes = 0
         collect()
         self.step = self._steps(unit, console, watchdog).__next__
@@ -85,7 +85,6 @@ class Loop:
         used_bytes = used_heap_bytes()
         if not self._live_bytes or used_bytes < self._live_bytes:
             self._live_bytes = used_bytes
-            self._unit.free_heap_bytes = free_heap_bytes()
         elif used_bytes > self._live_bytes + _GARBAGE_BYTES:
             collect()
             self._live_bytes = 0  # what is left is weighed on the next tick

@@ -49,3 +49,11 @@ def test_flash_is_left_alone_while_armed():
     store.locked = True
     with pytest.raises(Refused, match="stop"):
         len(Usage(Memory(store)).sessions)
+
+
+def test_rows_that_cannot_be_written_take_bounded_memory_and_keep_their_totals():
+    usage = Usage(Memory(Store()))
+    for _ in range(50):
+        usage.begin("walking", 0)
+        usage.end(100, "")
+    assert len(usage.unwritten) == 10 and sum(row[2] for row in usage.sessions) == 50

@@ -87,11 +87,10 @@ class Session:
         elif not (self._lines or self._reply or self._output or self.feed):
             return False
         if len(self._output) < _OUTPUT_BYTES:
-            if may_answer:
+            # A row may cost a pass of the network, which is enough for one slack.
+            if not (self.feed == "stream" and self._add_stream_row()) and may_answer:
                 self._answer()
-            if self.feed == "stream":
-                self._add_stream_row()
-            elif self.feed:
+            if self.feed == "record":
                 self._add_record_row()
         if self._output:
             taken = self.link.write(self._output)
@@ -161,18 +160,15 @@ class Session:
             text, self._reply = "error: %s" % error, None
         self._output += text.encode() + b"\n"
 
-    def _add_stream_row(self) -> None:
+    def _add_stream_row(self) -> bool:
         # Made with as little garbage as can be, since none is collected in a swing.
         unit = self.unit
         self._widest_us = max(self._widest_us, unit.pulse_us)
-        if not 0 <= unit.ticks - self._row_tick < _STREAM_EVERY:
-            self._output += b"@%d,%d,%d,%d\n" % (
-                unit.ticks,
-                unit.pitch_cdeg,
-                unit.activation(),
-                self._widest_us,
-            )
-            self._row_tick, self._widest_us = unit.ticks, 0
+        if 0 <= unit.ticks - self._row_tick < _STREAM_EVERY:
+            return False
+        self._output += b"@%d,%d,%d,%d\n" % (unit.ticks, unit.pitch_cdeg, unit.activation(), self._widest_us)
+        self._row_tick, self._widest_us = unit.ticks, 0
+        return True
 
     def _add_record_row(self) -> None:
         unit = self.unit

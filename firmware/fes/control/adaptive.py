@@ -129,6 +129,8 @@ def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int
             report[5] = swing_ticks
             for unreached in range(phase + 1, PHASES):
                 errors[unreached] = error
-            learner.send(report)
+            if learner.send(report):
+                yield level
+                next(learner)
             unit.unreachable = learning.short >= _SHORT_STRIDES
         idle = 0

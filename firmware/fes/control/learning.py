@@ -5,6 +5,7 @@ from fes.compat import const
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator
+    from typing import Any
 
 PHASES = const(8)
 SPAN_CDEG = const(1400)  # the muscle's gain until it is known
@@ -87,15 +88,18 @@ class Learning:
         values = [getattr(self, name) for name in _KEPT] + self.shape
         return {"version": _VERSION, "fitting": self._fitting, "values": values}
 
-    def study(self, errors: list) -> "Generator[None, list, None]":
-        """Is sent each swing worth learning from, while `errors` holds the pitch it lacked at each phase."""
+    def study(self, errors: list) -> "Generator[bool, Any, None]":
+        """Is sent each swing worth learning from, while `errors` holds the pitch it lacked at each phase.
+
+        It yields True if it has work left for another tick.
+        """
         # A generator, because MicroPython would take so large a call frame from the heap.
         shape = self.shape
         pace = _PACE if self._settled else 0
         landing_pace = _LANDING_PACE if self.strides > 1 else 1
         last_error = last_surprise = 0
         while True:
-            error, surprise, forecast, effort, feedback, ticks = yield
+            error, surprise, forecast, effort, feedback, ticks = yield False
             if self.strides > 1 and abs(surprise) > _STRANGE_CDEG >= abs(last_surprise):
                 last_surprise = surprise  # a first stair, which the detector cannot yet tell from a step
                 continue
@@ -157,6 +161,7 @@ class Learning:
             # The shape moves only once the level is near, lest both correct the same error.
             bottomed = self.level == _LEAST  # then only the shape can lower the peak
             if pace > 1 or bottomed:
+                yield True
                 lag = (_LAG_TICKS * PHASES + (ticks >> 1)) // ticks
                 before = shape[0]
                 for phase in range(PHASES - 1):

@@ -8,6 +8,8 @@ from fes.unit.battery import Battery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Callable
+
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
     from fes.store.memory import Memory
@@ -26,7 +28,8 @@ class Unit:
         self.armed = self.allocates = self.want_raw = False
         self.ticks = self.idle_ticks = self.pairing_ticks = self.walks = self._chore_ticks = self._chore = 0
         self.event = self.pitch_cdeg = self.pulse_us = 0
-        self.worst_tick_us = self.overruns = self.free_heap_bytes = 0  # kept by the loop
+        self.worst_tick_us = self.overruns = 0  # kept by the loop
+        self.free_heap_bytes: "Callable[[], int]" = int  # which also gives it this
         self.panel = panel
         self.memory = memory
         self.imu = imu
@@ -101,7 +104,7 @@ class Unit:
             ("uptime_s", self.ticks // 100),
             ("worst_tick_us", self.worst_tick_us),
             ("overruns", self.overruns),
-            ("free_heap_bytes", self.free_heap_bytes),
+            ("free_heap_bytes", self.free_heap_bytes()),
         ]
 
     def selftest(self) -> "list[tuple[str, bool, str]]":

@@ -8,12 +8,13 @@ SENTENCES_FILE = "fes/sentences.txt"
 _SHORTEST = 12  # a shorter one takes no more heap than the call that would fetch it
 _PROSE = re.compile("[a-z][;:,]? [a-z'][a-z]")
 _READER = f"""
-def words(place):
+def _fetch_sentence(place):
     if isinstance(place, str):
         return place
     with open({SENTENCES_FILE!r}, 'rb') as file:
         file.seek(place >> 8)
         return file.read(place & 255).decode()
+words = _fetch_sentence
 """
 
 
@@ -42,7 +43,7 @@ class _Mover(ast.NodeTransformer):
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             return node  # a docstring, which the compiler drops
         if self._depth and _is_sentence(node):
-            return ast.Call(ast.Name("words", ast.Load()), [self._place(node)], [])
+            return ast.Call(ast.Name("_fetch_sentence", ast.Load()), [self._place(node)], [])
         if not self._depth and isinstance(node, ast.Tuple) and node.elts and _is_sentence(node.elts[-1]):
             node.elts[-1] = self._place(node.elts[-1])  # it ends a table's row
         self._depth += isinstance(node, ast.FunctionDef)

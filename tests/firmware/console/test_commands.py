@@ -215,3 +215,13 @@ def test_the_log_is_sent_whole_however_many_pages_it_takes(bench, count):
     rows = [[number, "walking", 60, 40, 800, 3000, ""] for number in range(count)]
     bench.unit.memory.save("usage", rows)
     assert bench.command("log")[1:-1] == [",".join(map(str, row)) for row in rows]
+
+
+def test_an_apply_that_cannot_be_saved_leaves_no_adjustment_either(bench):
+    def refuse_settings(operation, path):
+        if "settings" in path:
+            raise OSError(28)
+
+    bench.shank.flash.before_step = refuse_settings
+    bench.command("stage intensity_pct 70")
+    assert bench.command("apply 1")[0].startswith("error: ") and bench.unit.settings.intensity_pct == 100

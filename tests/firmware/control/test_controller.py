@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fes.gait.pitch import MOVED, VALID
+from fes.gait.pitch import CARRIED, MOVED, VALID
 from fes.store.parameters import MODES
 from support.control import STEADY, Bench, unit_on
 
@@ -101,3 +101,22 @@ def test_each_mode_lifts_the_toe_and_reports_its_peak(mode):
     assert stride.peak_pitch_deg > 12 and not stride.scuffed
     assert unit.controller.peak_pitch_cdeg / 100 == pytest.approx(stride.peak_pitch_deg, abs=1)
     assert unit.controller.continuous == (mode in ("open", "paper"))
+
+
+def test_a_pitch_that_the_link_only_carried_on_is_no_peak():
+    bench = Bench()
+    for flags, pitch_deg in ((VALID, 15), (VALID | CARRIED, 25)):
+        bench.tick(True, flags, pitch_deg)
+    bench.tick(False, VALID, 0)
+    assert bench.controller.peak_pitch_cdeg == 1500
+
+
+def test_after_a_long_gap_in_the_shanks_data_the_detector_begins_afresh():
+    for ticks, afresh in ((20, False), (21, True)):
+        bench = Bench()
+        bench.steps.sample = [0] * 6
+        bench.tick(False)
+        for _ in range(ticks):
+            bench.controller.coast()
+        bench.tick(False)
+        assert bench.steps.resume.called == afresh

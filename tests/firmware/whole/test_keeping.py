@@ -253,3 +253,12 @@ def test_a_pin_lapses_when_a_walk_starts_when_unused_and_on_logout(bench):
         lapse()
         assert "clinician's role" in bench.ask(phone, "burst 400 50")[0]
         assert "access=wearer" in bench.ask(phone, "status") and not bench.pulses
+
+
+def test_a_unit_that_cannot_store_a_lowered_current_stays_awake(bench):
+    bench.shank.flash.full = True
+    bench.ask(bench.pair(), "set current_ma 20")
+    bench.run(1.5)
+    bench.unit.idle_ticks = 10**6
+    bench.run(1)
+    assert bench.unit.settings.current_ma == 20 and not bench.shank.resets

@@ -13,6 +13,7 @@ from toeup.shim import stage
 from toeup.sim.resting import stand
 from toeup.sim.walking import stop, walk
 from toeup.trials import faults
+from toeup.trials.trial import Trial
 
 
 @functools.cache
@@ -104,3 +105,12 @@ def test_a_hang_is_not_blamed_on_an_earlier_crash():
         trial.shank.stall(10**7)
         trial.run(5)
         assert "hung" in values(trial, "crash")["error"]
+
+
+@pytest.mark.parametrize("path", ["network.bin", "data/settings", "data/calibration"])
+def test_damage_is_told_in_the_same_words(path):
+    replies = []
+    for sources in (None, linked()):
+        with Trial(sources=sources, files={path: b"junk"}) as trial:
+            replies.append([trial.command(line) for line in ("start", "selftest")])
+    assert replies[0] == replies[1] and "damaged" in str(replies[1])

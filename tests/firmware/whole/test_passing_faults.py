@@ -4,6 +4,8 @@ import pytest
 
 from support.walks import assert_walks_on, status, take_strides, to_swing, values, watch, wearing
 from toeup.shim import imu
+from toeup.sim.resting import stand
+from toeup.sim.walking import stop, walk
 from toeup.trials import faults
 
 SKIN = (2700, 100)  # behind 500 ohm, as in the circuit's simulation
@@ -91,3 +93,26 @@ def test_on_skin_the_pulse_is_narrowed_until_it_no_longer_sags(current_ma, toler
         assert min(mean_ma for _, _, mean_ma in trial.pulses) == pytest.approx(current_ma, abs=0.02)
         assert max(width_us for _, width_us, _ in trial.pulses) == pytest.approx(widest_us, rel=0.08)
         assert ("low_headroom" in status(trial.shank)["warnings"]) == (widest_us < tolerance_us)
+
+
+def test_a_short_gap_in_the_shanks_data_sounds_no_alarm_and_teaches_nothing():
+    with wearing() as trial:
+        take_strides(trial, 2)
+        to_swing(trial, 0.2)
+        learned = trial.shank.unit.controller.learned()
+        cure = faults.sensor(trial, "shank", "blocking")
+        trial.at(trial.time_s + 0.24, cure)
+        assert "1" not in watch(trial, "buzzer", 0.9)
+        assert trial.shank.unit.controller.learned() == learned
+
+
+def test_after_a_long_gap_the_swing_that_it_cut_is_not_resumed_in_stance():
+    with wearing(walk(5), stop(), stand(100)) as trial:
+        take_strides(trial, 2)
+        to_swing(trial, 0.2)
+        cure = faults.sensor(trial, "shank", "absent")
+        trial.run(0.45)
+        cure()
+        strides = take_strides(trial, 2)
+        trial.run(1)
+        assert not [t for t in trial.pulses_after(strides[0].heel_strike_s + 0.3) if t < strides[1].start_s]

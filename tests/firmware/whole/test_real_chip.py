@@ -5,8 +5,8 @@ import random
 import pytest
 
 from support.console import PASSKEY, Bench, walker
-from support.walks import assert_walks_on, power_cycle, status, take_strides, values, wearing
-from toeup.shim import stage
+from support.walks import assert_walks_on, power_cycle, status, take_strides, to_swing, values, wearing
+from toeup.shim import radio, stage
 from toeup.shim.bluetooth import Bluetooth, Phone
 from toeup.sim.patient import TYPICAL
 from toeup.sim.resting import stand
@@ -164,3 +164,26 @@ def test_no_collection_falls_in_a_swing_on_either_unit_while_a_client_takes_rows
         for times_s in collections_s.values():
             assert len(times_s) >= 7
             assert not [t for t in times_s for s in strides if s.toe_off_s - 0.01 < t < s.heel_strike_s]
+
+
+def test_the_peak_that_the_unit_learns_from_is_measured_though_its_frame_was_lost():
+    peaks_cdeg = []
+    for deaf in (False, True):
+        with wearing(setup="two_units", settings={"mode": "trapezoid"}) as trial:
+            to_swing(trial, 0.9)
+            cure = faults.shared_radio(trial, 100 * deaf)
+            trial.run(0.06)
+            cure()
+            trial.run(0.1)
+            peaks_cdeg.append(trial.shank.unit.controller.peak_cdeg)
+    assert peaks_cdeg[0] == peaks_cdeg[1] > 1500
+
+
+def test_a_radio_that_cannot_start_leaves_walking(monkeypatch):
+    def no_memory(station, on):
+        raise OSError("WiFi Out of Memory")
+
+    monkeypatch.setattr(radio.WLAN, "active", no_memory)
+    with wearing(setup="two_units") as trial:
+        assert_walks_on(trial, 2)
+        assert status(trial.shank)["foot"] == "lost"

@@ -53,6 +53,8 @@ def test_after_an_exception_the_unit_restarts_disarmed_alarms_and_logs_it(wiring
     for after_s in STRIDE_POINTS_S[::2]:
         with walking(after_s=after_s, wiring=wiring) as trial:
             trial.shank.interrupt(MemoryError())
+            trial.run(0.05)
+            assert trial.shank.level("buzzer")
             trial.run(2)
             assert trial.shank.unit.state == "fault"
             assert trial.shank.unit.usage.sessions[-1][-1] == "crash"

@@ -264,3 +264,12 @@ def test_a_foot_unit_sleeps_only_once_its_shank_unit_has_gone():
         trial.shank.power_off()
         trial.run(61)
         assert [cause for _, cause in trial.foot.resets] == ["sleep"]
+
+
+def test_a_test_burst_ends_when_a_step_begins():
+    with wearing() as trial:
+        trial.request(lambda unit: unit.stop())
+        trial.run(0.9)
+        trial.start("test_burst")
+        (stride,) = take_strides(trial, 1)
+        assert trial.pulses and not trial.pulses_after(stride.toe_off_s)

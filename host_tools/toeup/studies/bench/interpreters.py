@@ -35,6 +35,8 @@ def unix_mpy() -> int:
 
 
 def heap_bytes(folder: Path, setup: str, doing: str) -> int:
+    """The median of three layouts, since a number that looks like a pointer can keep garbage alive."""
     weigh = ("gc.collect()", "gc.collect()", "heap_bytes()")
-    before, after = on_wasm(folder, *weigh, f"load_everything({setup!r}, {doing!r})", *weigh)
-    return after - before
+    load = f"load_everything({setup!r}, {doing!r})"
+    pairs = [on_wasm(folder, f"pad = bytes({pad})", *weigh, load, *weigh) for pad in (0, 5000, 10_000)]
+    return sorted(after - before for before, after in pairs)[1]

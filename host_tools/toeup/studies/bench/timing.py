@@ -7,7 +7,7 @@ from pathlib import Path
 from toeup.errors import ToeupError
 from toeup.studies.bench.interpreters import on_unix, on_wasm
 
-_RUNS = {"viper": 7, "ulab": 3}
+_RUNS = 7
 # The yardstick took 24 us on the desktop whose benchmarks an ESP32 at 160 MHz ran 89 to 127 times slower.
 _YARDSTICK_MS = tuple(0.024 * slower * 160 / 240 for slower in (89, 127))
 _IMU_MS = (0.7, 1.0)
@@ -51,13 +51,13 @@ def chip_ms(ratio: float, imus: int) -> tuple[float, ...]:
     return tuple(ratio * yardstick_ms + imus * imu_ms + _OTHER_HARDWARE_MS for yardstick_ms, imu_ms in pairs)
 
 
-def time_walk(folder: Path, setup: str, kernel: str, phone: bool, runs: int = 0) -> Walk:
+def time_walk(folder: Path, setup: str, kernel: str, phone: bool, runs: int = _RUNS) -> Walk:
     """Each step's median over identical runs drops the system's interruptions, and keeps the unit's peaks."""
     results = [
         on_unix(folder, f"step_times({setup!r}, {phone})")
         if kernel == "viper"
         else on_wasm(folder, f"begin_walk({setup!r}, {phone})", "time the walk")
-        for _ in range(runs or _RUNS[kernel])
+        for _ in range(runs)
     ]
     report = results[0][0]
     if report["kernel"] != kernel:
