@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from fes.unit.faults import FAULTS, NAME
+
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [ROOT / "README.md", ROOT / "weights/README.md", *sorted((ROOT / "docs").glob("*.md"))]
 
@@ -33,3 +35,8 @@ def test_every_hazard_names_a_test_that_exists():
     for row in rows:
         named = re.findall(r"`(test_\w+)`", row)
         assert named and [name for name in named if f"def {name}(" not in tests] == [], row
+
+
+def test_the_wearers_page_names_every_fault():
+    page = (ROOT / "docs/daily-use.md").read_text("utf-8")
+    assert [row[NAME] for row in FAULTS if f"`{row[NAME]}`" not in page] == []

@@ -93,11 +93,13 @@ def _run(
     times_s = deque([first[0]])
     with Rig(body, setup, settings, calibration=calibration, weights=weights) as rig:
         unit = next(iter(rig.boards.values())).unit
+        for board in rig.boards.values():
+            board.flash.stalls = False  # or each save in a rest would blank a tenth of a second
         stimulates = "shank" in calibration
         if stimulates:
             unit.start()
         while times_s:
-            # Keep ahead of the unit, which a write to flash can carry past the end of a batch.
+            # Keep ahead of the unit, which a stall can carry past the end of a batch.
             for time_s, step in itertools.islice(ticks, 10 * _BATCH_TICKS - len(times_s)):
                 times_s.append(time_s)
                 body.queue.append(step)

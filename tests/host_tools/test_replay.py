@@ -172,3 +172,11 @@ def test_a_real_stroke_walk(recordings, mode):
     assert np.mean([np.abs(found_s - swing_s).min() < 0.2 for swing_s in swings_s]) >= 0.95
     assert len(widths_us) > 20
     assert 80 <= min(widths_us) <= max(widths_us) <= 200
+
+
+def test_a_save_in_a_rest_blanks_no_row(tmp_path, walk_table):
+    rest = np.tile(walk_table[:100], (9, 1))
+    table = np.vstack([walk_table[:2000], rest])
+    table[:, 0] = np.arange(len(table)) / 100
+    rows, _ = run(save(tmp_path, table))
+    assert None not in [row.pitch_deg for row in rows]

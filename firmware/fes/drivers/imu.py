@@ -35,11 +35,14 @@ def open_buses(profile: dict) -> "list[SoftI2C]":
 
     They are driven in software, whose time-out holds. The hardware's driver waits 1.6 s on a dead bus.
     """
-    pins = profile["pins"]
+
+    def line(name: str) -> Pin:
+        return Pin(profile["pins"][name], Pin.IN, Pin.PULL_UP)  # a bus with nothing on it must not float
+
     return [
-        SoftI2C(scl=Pin(pins[bus + "scl"]), sda=Pin(pins[bus + "sda"]), freq=400000, timeout=_HELD_US)
+        SoftI2C(scl=line(bus + "scl"), sda=line(bus + "sda"), freq=400000, timeout=_HELD_US)
         for bus in ("", "foot_")
-        if bus + "scl" in pins
+        if bus + "scl" in profile["pins"]
     ]
 
 

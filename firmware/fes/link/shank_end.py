@@ -18,7 +18,6 @@ _LINKED_BEACON_TICKS = const(100)  # rare, since a send can block
 _MUTE_TICKS = const(6000)  # after a send has blocked: steps matter more than feedback
 _COUNTED_TICKS = const(200)
 _PATCHY_TICKS = const(10)  # of those, with no pitch at all
-_LOW_MV = const(3500)
 
 
 def _pitch_cdeg(frame: bytearray, at: int) -> int:
@@ -171,9 +170,6 @@ class RadioFoot:
         if not self._sent_flags & VALID:
             return "uncalibrated"
         return "turned" if self._sent_flags & MOVED else "patchy" if self._patchy else "ok"
-
-    def battery_low(self) -> bool:
-        return self.present and 0 < self.battery_mv < _LOW_MV
 
     def calibrate(self, wanted: bool) -> None:
         # Each request has its own number, so that a repeated beacon starts nothing twice.

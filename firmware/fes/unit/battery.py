@@ -2,7 +2,7 @@
 
 from fes.compat import const
 
-_LOW_MV = const(3500)
+LOW_MV = const(3500)
 _RECOVERED_MV = const(3600)
 _FLAT_MV = const(3300)
 _EMPTY_MV = const(3000)  # its protection may cut it off at any moment
@@ -33,7 +33,7 @@ class Battery:
 
     def _judge(self, level_mv: int) -> None:
         self.level_mv = level_mv
-        self.low = level_mv < (_RECOVERED_MV if self.low else _LOW_MV)
+        self.low = level_mv < (_RECOVERED_MV if self.low else LOW_MV)
         self._low_windows = self._low_windows + 1 if self.low else 0
         self.flat = level_mv < _FLAT_MV
         self.spent = level_mv < _EMPTY_MV or (self.flat and self._low_windows > _WARNING_WINDOWS)

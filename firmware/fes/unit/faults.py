@@ -5,6 +5,7 @@ A stop is a foot that drops, so a fault gets the mildest response that is safe.
 
 from fes.compat import const, words
 from fes.panel import signals
+from fes.unit.battery import LOW_MV
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -43,7 +44,8 @@ FAULTS: "tuple[tuple, ...]" = (
     ("no_feedback", WARN, signals.FOOT_LOST, 100,
      lambda unit: unit.walking and unit.foot_state() not in ("ok", "none"),
      "walking without the foot's feedback; see foot="),
-    ("foot_battery_low", WARN, signals.BATTERY_LOW, 0, lambda unit: unit.foot and unit.foot.battery_low(),
+    ("foot_battery_low", WARN, signals.BATTERY_LOW, 0,
+     lambda unit: unit.foot and unit.foot.present and 0 < unit.foot.battery_mv < LOW_MV,
      "the foot unit's battery is low; charge it soon"),
     ("out_of_reach", WARN, signals.OUT_OF_REACH, 0,
      lambda unit: unit.walking and unit.controller.unreachable,

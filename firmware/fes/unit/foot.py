@@ -4,6 +4,7 @@ from fes.gait.pitch import STILL, VALID
 from fes.link.foot_end import ShankLink
 from fes.panel import signals
 from fes.panel.button import HOLD, HOLD_REACHED
+from fes.unit import faults
 from fes.unit.base import Unit
 from fes.unit.foot_sensor import FootSensor
 
@@ -37,7 +38,7 @@ class Foot(Unit):
     def slack(self) -> bool:
         self.foot.slack(self.ticks, False)
         self.state = "calibrating" if self.foot.calibrating() else "paused"
-        return self._link is not None and self._link.revive()
+        return self._link is not None and not self.want_raw and self._link.revive()
 
     def calibrate(self) -> None:
         self.foot.calibrate(True)
@@ -56,7 +57,7 @@ class Foot(Unit):
         return super().status() + [
             ("shank", "unpaired" if not link else "linked" if link.linked_ticks else "lost"),
             ("calibrated", "yes" if self.foot.flags else "no"),
-            ("message", "the two units' link versions differ; flash both" if link and link.differs else ""),
+            ("message", faults.remedy("link_version") if link and link.differs else ""),
         ]
 
     def _gesture(self, gesture: int) -> None:

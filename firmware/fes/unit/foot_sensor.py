@@ -65,9 +65,6 @@ class FootSensor:
             return "lost"
         return "turned" if self.flags & MOVED else "ok" if self.flags else "uncalibrated"
 
-    def battery_low(self) -> bool:
-        return False
-
     def calibrate(self, wanted: bool) -> None:
         self._calibrator = Calibrator(True) if wanted else None
         self.has_slack_work = wanted

@@ -138,13 +138,15 @@ class Shank(Unit):
         foot = self.foot
         if foot and foot.has_slack_work:
             foot.slack(self.ticks, self.want_raw)
-        if self.walking:
-            return self.controller.rest_ticks > _STANDING_TICKS // 2 and self._use_rest(self.controller)
+        # A stall would leave a gap in a recording.
+        if self.walking and self.controller.rest_ticks > _STANDING_TICKS // 2 and not self.want_raw:
+            return self._use_rest(self.controller)
         if self.armed:
             return False
         if self._activity:
             self._follow_calibration(self._activity)
-        return self.keeper.pay_all() or (foot is not None and foot.revive())
+            return False
+        return self.keeper.pay_all() or (foot is not None and not self.want_raw and foot.revive())
 
     def _use_rest(self, controller: Controller) -> bool:
         """At most one stall, which is over before a step that begins with it needs its first pulse."""

@@ -21,6 +21,7 @@ class Flash:
     def __init__(self, board: "Board") -> None:
         self.files: "dict[str, bytes]" = {}
         self.full = False
+        self.stalls = True
         self.before_step: "Callable[[str, str], None] | None" = None  # given the operation and the path
         self._board = board
         self._made = {""}
@@ -29,7 +30,8 @@ class Flash:
         self._board.require_running()
         if self.before_step:
             self.before_step(operation, path)
-        self._board.spend(_COMMIT_US if operation == "close" else _STEP_US)
+        if self.stalls:
+            self._board.spend(_COMMIT_US if operation == "close" else _STEP_US)
         if self.full and operation in ("write", "mkdir"):
             raise OSError(_ENOSPC, "ENOSPC")
 

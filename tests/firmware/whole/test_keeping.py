@@ -1,6 +1,7 @@
 """What a unit keeps through a power cycle, who may make it permanent, and when it is written."""
 
 import dataclasses
+import itertools
 
 import pytest
 
@@ -262,3 +263,14 @@ def test_a_unit_that_cannot_store_a_lowered_current_stays_awake(bench):
     bench.unit.idle_ticks = 10**6
     bench.run(1)
     assert bench.unit.settings.current_ma == 20 and not bench.shank.resets
+
+
+@pytest.mark.parametrize("started", [False, True])
+def test_neither_a_save_nor_a_search_for_the_foot_unit_leaves_a_gap_in_a_recording(started):
+    with wearing(walk(1), stop(), stand(100), setup="two_units") as trial:
+        trial.foot.power_off()
+        trial.command("status" if started else "stop")
+        trial.command("record")
+        trial.run(14)
+        ticks = [int(line[1:].split(b",")[0]) for line in trial.shank.usb.take().split()[1:-1]]
+        assert len(ticks) > 1300 and max(b - a for a, b in itertools.pairwise(ticks)) <= 2
