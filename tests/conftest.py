@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -8,6 +9,9 @@ from hypothesis import settings
 
 # The tests already use every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+# Every boot of the shim makes classes, and CPython's default would collect them far too often.
+gc.set_threshold(50_000)
 
 settings.register_profile("toeup", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("toeup")

@@ -67,3 +67,17 @@ def test_a_version_1_unit_upgrades_with_its_feedback_and_can_be_adjusted(bench):
     assert {"state=walking", "foot=ok", "warnings=none"} <= set(bench.command("status"))
     bench.command("stop")
     assert bench.stored("settings") == written("settings")
+
+
+def test_the_records_that_were_added_to_version_1():
+    folders = [V1 / "data", V1.with_name("v1-additions") / "data"]
+    files = {f"data/{path.name}": path.read_bytes() for folder in folders for path in folder.iterdir()}
+    with Bench(files=files) as bench:
+        bench.run(0.5)
+        assert {"current_ma=22", "intensity_pct=80"} <= set(bench.command("get"))
+        assert bench.command("prescribed current_ma")[0] == "current_ma=28"
+        assert bench.command("log")[1:-1] == ["1,walking,15,11,200,750,", "2,walking,310,204,3811,14020,"]
+        assert bench.command("crash")[:2] == [
+            "error=ZeroDivisionError: divide by zero",
+            "at=fes/control/learning.py:120",
+        ]

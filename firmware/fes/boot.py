@@ -113,8 +113,10 @@ def run() -> None:
             unit.stop()
             unit.panel.show(1, 1)  # the alarm cannot wait for the restart
             system.note(system.CRASHED)
-            lines = crash.locate(system.traceback(error), storage.read(crash.LINES_FILE) or b"")
-            _keep_crash(unit.memory, lines)
-            _flush()
+            try:
+                lines = crash.locate(system.traceback(error), storage.read(crash.LINES_FILE) or b"")
+                _keep_crash(unit.memory, lines)
+            finally:
+                _flush()
         finally:
             system.restart()

@@ -113,7 +113,7 @@ class Imu:
             yield False
             found = self._start(False)
             place = found or place
-            for _ in range(_START_UP_TICKS if found else _SEARCH_TICKS):
+            for _ in range(_START_UP_TICKS if found else 0 if place else _SEARCH_TICKS):
                 yield False
 
     def _start(self, reset: bool) -> "tuple[SoftI2C, int] | None":

@@ -12,7 +12,7 @@ _STEP_TURN = const(4 * 1600)  # 4 deg beyond the sway, within a second or so
 
 
 class Seated:
-    """With the gyro's `bias` it also ends when the shank moves: the detector may miss a short step."""
+    """Given the gyro's reading at rest, it also ends when the shank moves: a short step may go undetected."""
 
     def __init__(
         self, low_us: int, high_us: int, on_ticks: int, off_ticks: int, total_ticks: int, bias: "list | None"

@@ -69,7 +69,7 @@ class Shank(Unit):
             self.network = Network(weights)
         except Damaged as error:
             memory.damage["weights"] = str(error)
-        self._mounting: "Any" = memory.mounting("shank")
+        self._mounting = memory.mounting("shank")
         # Calibrated with no foot sensor about, so its absence is no news.
         self._alone = bool(memory.calibration().get("alone", not self._mounting))
         self._new_controller()
@@ -103,8 +103,10 @@ class Shank(Unit):
     def _walk(self, controller: Controller, width_us: int) -> None:
         # A stop just after a step leaves the wearer the longest to hear the alarm.
         if self.watch.ending and (controller.rest_ticks == 1 or controller.rest_ticks > _STANDING_TICKS):
-            self.fail(self.watch.ending)
-            return
+            self.watch.look(self)  # it may have passed since the last look
+            if self.watch.ending:
+                self.fail(self.watch.ending)
+                return
         if width_us:
             width_us = min(width_us, self.headroom.widest_us)
         width_us = self._gate.tick(width_us, controller.rate_dps16, controller.event)
@@ -183,7 +185,7 @@ class Shank(Unit):
     def exercise(self) -> None:
         self._require_ready()
         self._require_calibrated()  # or it could not tell that the wearer has walked off
-        self._begin("exercising", seated.exercise(self.settings, self._mounting.bias), None)
+        self._begin("exercising", seated.exercise(self.settings, self.sample[3:]), None)
 
     def calibrate(self) -> None:
         self._require_ready()

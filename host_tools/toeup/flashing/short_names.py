@@ -4,6 +4,7 @@ A name that the interpreter already has in its own flash costs nothing, so those
 """
 
 import ast
+import functools
 import itertools
 from collections import Counter
 from collections.abc import Collection, Iterator
@@ -41,6 +42,12 @@ _ONE_BYTE_NAMES = 126
 _BUILT_IN = {name for kind in (str, bytes, list, dict, set, int, GeneratorType) for name in dir(kind)}
 
 
+@functools.lru_cache(maxsize=1024)
+def _nodes(tree: ast.AST) -> list[ast.AST]:
+    """Walked once, since that is most of the linker's time and renaming changes no tree's shape."""
+    return [node for node in ast.walk(tree) if not isinstance(node, ast.expr_context)]
+
+
 def _spare(taken: Collection[str]) -> Iterator[str]:
     numbered = (f"_n{number}" for number in itertools.count())
     return (name for name in itertools.chain(_FREE, numbered) if name not in taken)
@@ -48,7 +55,7 @@ def _spare(taken: Collection[str]) -> Iterator[str]:
 
 def _strings(tree: ast.AST) -> set[str]:
     """Any of these may be given to `getattr`."""
-    constants = (node.value for node in ast.walk(tree) if isinstance(node, ast.Constant))
+    constants = (node.value for node in _nodes(tree) if isinstance(node, ast.Constant))
     return {value for value in constants if isinstance(value, str)}
 
 
@@ -61,14 +68,14 @@ def _on_self(node: ast.Attribute) -> bool:
 
 
 def _attributes(node: ast.AST) -> list[ast.Attribute]:
-    return [part for part in ast.walk(node) if isinstance(part, ast.Attribute)]
+    return [part for part in _nodes(node) if isinstance(part, ast.Attribute)]
 
 
 def _uses(tree: ast.AST) -> Counter[str]:
-    nodes = list(ast.walk(tree))
+    nodes = _nodes(tree)
     local = {node.arg for node in nodes if isinstance(node, ast.arg)}
     functions = [node for node in nodes if isinstance(node, ast.FunctionDef)]
-    inner = (node for function in functions for node in ast.walk(function) if isinstance(node, ast.Name))
+    inner = (node for function in functions for node in _nodes(function) if isinstance(node, ast.Name))
     local |= {node.id for node in inner if isinstance(node.ctx, ast.Store)}
     constants = {node.id for node in nodes if isinstance(node, ast.Name) and node.id[0] == "_"}
     unnamed = local | constants  # the compiler gives these a slot, or folds them
@@ -104,7 +111,7 @@ def not_on_self(tree: ast.AST) -> set[str]:
 
 def shorten_attributes(tree: ast.Module, kept: Collection[str]) -> None:
     """Renames the attributes and methods that the program's classes define, but for those `kept`."""
-    classes = [node for node in ast.walk(tree) if isinstance(node, ast.ClassDef)]
+    classes = [node for node in _nodes(tree) if isinstance(node, ast.ClassDef)]
     stored = [node for node in _attributes(tree) if isinstance(node.ctx, ast.Store)]
     ours = {node.attr for node in stored if _on_self(node)}
     ours |= {method.name for each in classes for method in _methods(each)}
@@ -139,7 +146,7 @@ def shorten_attributes(tree: ast.Module, kept: Collection[str]) -> None:
 
 def shorten_globals(tree: ast.Module, names: Collection[str]) -> None:
     """Renames these globals, none of which may be a local's name too."""
-    nodes = list(ast.walk(tree))
+    nodes = _nodes(tree)
     taken = {node.id for node in nodes if isinstance(node, ast.Name)}
     taken |= {node.arg for node in nodes if isinstance(node, ast.arg)}
     taken |= {node.asname or node.name for node in nodes if isinstance(node, ast.alias)}
@@ -156,7 +163,7 @@ def shorten_globals(tree: ast.Module, names: Collection[str]) -> None:
 
 def shorten_arguments(tree: ast.Module) -> None:
     """Arguments become _0, _1 and so on, unless some call gives an argument of that name by keyword."""
-    kept = {node.arg for node in ast.walk(tree) if isinstance(node, ast.keyword)} | {"self"}
+    kept = {node.arg for node in _nodes(tree) if isinstance(node, ast.keyword)} | {"self"}
     outer = [
         *tree.body,
         *(node for each in tree.body if isinstance(each, ast.ClassDef) for node in each.body),

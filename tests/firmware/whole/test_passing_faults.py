@@ -116,3 +116,17 @@ def test_after_a_long_gap_the_swing_that_it_cut_is_not_resumed_in_stance():
         strides = take_strides(trial, 2)
         trial.run(1)
         assert not [t for t in trial.pulses_after(strides[0].heel_strike_s + 0.3) if t < strides[1].start_s]
+
+
+def test_a_sensor_that_is_back_by_the_end_of_the_step_is_not_stopped_for():
+    for share in (0.2, 0.3, 0.4):
+        with wearing() as trial:
+            to_swing(trial, share)
+            unit = trial.shank.unit
+            cure = faults.sensor(trial, "shank", "blocking")
+            assert trial.run_until(lambda unit=unit: unit.watch.ending, 1)
+            cure()
+            # So that the burst ends before the next look.
+            unit.controller._coast_ticks = unit.controller._tail_ticks = 2
+            take_strides(trial, 1)
+            assert unit.state == "walking"

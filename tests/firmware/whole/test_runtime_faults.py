@@ -41,7 +41,7 @@ def test_an_exception_at_any_line_leaves_the_output_off(share, kind):
             thrown_s = trial.time_s
             trial.run(0.02)
             assert not trial.shank.level("boost"), line
-            trial.run(0.6)
+            trial.run_until(lambda trial=trial: trial.shank.resets, 0.3 if kind is KeyboardInterrupt else 0.7)
             assert not trial.pulses_after(thrown_s + 0.01), line
             assert [cause for _, cause in trial.shank.resets] == ["watchdog"] * (
                 kind is not KeyboardInterrupt

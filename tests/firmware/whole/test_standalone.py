@@ -273,3 +273,11 @@ def test_a_test_burst_ends_when_a_step_begins():
         trial.start("test_burst")
         (stride,) = take_strides(trial, 1)
         assert trial.pulses and not trial.pulses_after(stride.toe_off_s)
+
+
+def test_a_gyro_that_has_drifted_since_calibration_does_not_end_exercise():
+    calibration = LoopedWalk().calibration["shank"] | {"bias": [100, -100, 100]}
+    with Rig(Wearer(script=[stand(1000)]), "shank_only", calibration={"shank": calibration}) as rig:
+        rig.command("exercise")
+        rig.run(5)
+        assert rig.shank.unit.state == "exercising"
