@@ -48,7 +48,7 @@ def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int
                 idle += 1
             continue
 
-        swing_ticks = forward_ticks = steps.swing_ticks
+        swing_ticks = forward_ticks = steps.habits.swing_ticks
         known = learning.strides
         landing = learning.landing_cdeg
         aim = unit.aim_cdeg - landing  # the ankle angle that lands the toe on target

@@ -5,8 +5,9 @@ from fes.control.adaptive import steer
 from fes.control.inputs import NO_PEAK, Inputs
 from fes.control.learning import Learning, is_raised
 from fes.control.paper import follow
+from fes.gait.agreement import Agreement
 from fes.gait.events import HEEL_STRIKE, SWING_START
-from fes.gait.pitch import CARRIED, MOVED, VALID
+from fes.gait.pitch import CARRIED, MOVED, TIPPED, UNUSUAL, VALID
 from fes.gait.steps import StepDetector
 from fes.store.parameters import MODES
 
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
     from fes.gait.mounting import Mounting
     from fes.store.settings import Settings
 
+_TRUST = const(VALID | MOVED | TIPPED)
 _LONG_REST_TICKS = const(1000)
 _PUSHING_OFF_DPS16 = const(-20 * 16)
 _FORWARD_DPS16 = const(10 * 16)
@@ -36,6 +38,7 @@ class Controller(Inputs):
         self, settings: "Settings", network: "Network", mounting: "Mounting", learned: "dict | None" = None
     ) -> None:
         super().__init__(settings, StepDetector(mounting), network)
+        self.agreement = Agreement()
         self.peak_pitch_cdeg = 0
         self.rest_ticks = _LONG_REST_TICKS
         self._sweep_cdeg = mounting.swing[0]
@@ -85,18 +88,17 @@ class Controller(Inputs):
 
     def recover(self, pitch_cdeg: int, flags: int) -> None:
         """Take a measured pitch that has come too late to steer by."""
-        if flags & (VALID | MOVED) == self._trusted and pitch_cdeg > self.peak_cdeg:
+        if flags & _TRUST == self._trusted and pitch_cdeg > self.peak_cdeg and not self.agreement.misfits:
             self.peak_cdeg = pitch_cdeg
 
     def tick(self, sample: "list[int]", pitch_cdeg: int, flags: int) -> int:
         """The pulse width wanted now, in microseconds; 0 for none."""
         # Few locals: MicroPython would take a larger call frame from the heap.
-        if flags & (VALID | MOVED) != self._trusted:
-            flags = 0
         steps = self.steps
         if self._blind_ticks:
             self._cross_gap(sample)
-        self.event = steps.update(sample, pitch_cdeg, flags)
+        self.event = steps.update(sample)
+        flags = self._vet(pitch_cdeg, flags)
         self.rate_dps16 = steps.rate_dps16
         self.network.feed(steps.rate_dps16)
         if self.event == SWING_START:
@@ -119,13 +121,25 @@ class Controller(Inputs):
             return self._burst(steps.lift, level)
         return self.settings.threshold_us + (level * self._span_us >> 10) if self.continuous else 0
 
+    def _vet(self, pitch_cdeg: int, flags: int) -> int:
+        """The foot's flags, or 0 if its pitch is not to be used."""
+        steps = self.steps
+        if steps.lift:
+            if flags & (VALID | CARRIED) == self._trusted:
+                self.agreement.follow(steps.tilt_cdeg, steps.rate_dps16, pitch_cdeg, flags)
+        elif not self.rest_ticks:
+            self.agreement.judge()
+            if self.event and flags & UNUSUAL:
+                steps.irregular = True
+        return flags if flags & _TRUST == self._trusted and not self.agreement.misfits else 0
+
     def coast(self) -> int:
         """In place of `tick` while the sensor is silent: finish the step under way, and begin none."""
         self._blind_ticks += 1
         if self._blind_ticks == 1:
             self._last_sample = self.steps.sample[:]
             if self.steps.lift:
-                self._coast_ticks = max(0, self.steps.swing_ticks - self._burst_ticks)
+                self._coast_ticks = max(0, self.steps.habits.swing_ticks - self._burst_ticks)
         self.event = self.rate_dps16 = 0
         if self._burst_ticks:
             return self._burst(False, 0)
@@ -141,7 +155,7 @@ class Controller(Inputs):
             return
         for tick in range(1, ticks + 1):
             pairs = zip(self._last_sample, sample)
-            self.steps.update([last + (now - last) * tick // (ticks + 1) for last, now in pairs], 0, 0)
+            self.steps.update([last + (now - last) * tick // (ticks + 1) for last, now in pairs])
         self._coast_ticks = 0
         self.pulses = -ticks  # so that nothing is learned
 

@@ -8,52 +8,69 @@ from array import array
 from math import asin
 
 from fes.compat import const
+from fes.gait.axes import LOOK_TICKS, Axes
 from fes.gait.mounting import Mounting
-from fes.gait.strap import watch_strap
+from fes.gait.sole import Sole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
 VALID = const(1)
-MOVED = const(2)  # the strap has turned
+MOVED = const(2)  # the sensor has turned, and its axes are not yet found again
 STILL = const(4)  # the foot is on the ground
 UNUSUAL = const(8)  # since it was last still, the foot has turned, changed level or gone long uncorrected
 CARRIED = const(16)  # not measured: the radio link has carried the pitch across a gap
+TIPPED = const(32)  # the flat foot does not read zero, and the zero has yet to follow
 
 _RADIAN = const(1464)  # from eight times 1/16 deg/s to 2 ** -30 rad per tick
 _STILL_RATE = const(640)  # 56 deg/s over three axes, in 2 ** -16 rad per tick
-_CALM_MARGIN = const(60)  # 5 deg/s
+_CALM_MARGIN = const(130)  # 11 deg/s
 _STILL_ERROR = const(2048)  # 0.25 g over three axes
-_MOST_DOUBT = const(12000)
+_MOST_DOUBT = const(24000)
 _SURE_TICKS = const(8)  # a swinging foot can pass for still, but not for long
 _RECOVERY_TICKS = const(16)
+_STRIDE_TICKS = const(25)  # the least that a foot spends in the air
 _LOST_TICKS = const(300)
-_LOOK_TICKS = const(5)  # between looks at the strap
 _TURN = const(40000)  # 35 deg in 2 ** -16 rad
-_STAIR = const(585000)  # 0.14 m in 1/4096 g times ticks squared
-_TIPPED = const(3500)  # the sine of 25 deg, of 8192
+_MM = const(4177)  # in 1/4096 g times ticks squared
+_STAIR = const(220 * _MM)
+_HEIGHT_STEP = const(15 * _MM)
 
 _ARCSINE_CDEG = array("h", [round(5729.6 * asin(min(i / 64, 1))) for i in range(66)])
 
 
+def _arcsine_cdeg(sine: int) -> int:
+    size = min(abs(sine), 8192)
+    cdeg = _ARCSINE_CDEG[size >> 7]
+    cdeg += (_ARCSINE_CDEG[(size >> 7) + 1] - cdeg) * (size & 127) >> 7
+    return cdeg if sine > 0 else -cdeg
+
+
 class PitchFilter:
+    lift = False  # for the axes: no step machine vouches for a stride of the foot
+
     def __init__(self, mounting: Mounting) -> None:
         self.flags = VALID
-        self.sample: list = []
+        self.axes = Axes(mounting, True)
+        self.sole = Sole()
+        self.sample = [0] * 6
+        self.up = [0] * 3
+        self.calm = False
         self._ticks = self._track(mounting)
         next(self._ticks)  # its set-up allocates, which no tick may
 
     def update(self, sample: list) -> int:
-        """Take one sample and return the pitch in 1/100 deg: toe up positive, zero when standing."""
+        """Take one sample and return the pitch in 1/100 deg: toe up positive, zero with the foot flat."""
         self.sample = sample
         return next(self._ticks)
 
     def _track(self, mounting: Mounting) -> "Iterator[int]":
         # A generator, because MicroPython reads locals several times faster than attributes.
-        strap = watch_strap(mounting, self)
-        next(strap)
-        fx, fy, fz = mounting.forward
+        axes, sole, up = self.axes, self.sole, self.up
+        follower = axes.follow(self)
+        next(follower)
+        fx, fy, fz = axes.forward
         bx, by, bz = [8 * _RADIAN * x for x in mounting.bias]
         # Up, in the sensor's axes: x, y, z are 2 ** 13 long, and ux, uy, uz keep 16 more bits.
         x, y, z = [2 * x for x in mounting.up]
@@ -63,7 +80,7 @@ class PitchFilter:
         aloft, doubt = _LOST_TICKS, _MOST_DOUBT
         unsettled = _RECOVERY_TICKS
         calmest = _STILL_RATE
-        quiet = heading = climb = height = stance_sine = moved = look = 0
+        quiet = briskest = heading = climb = height = usual_height = rise = flat = stood = look = standing = 0
         yield 0
         while True:
             ax, ay, az, gx, gy, gz = self.sample
@@ -85,7 +102,6 @@ class PitchFilter:
             x = ux >> 16
             y = uy >> 16
             z = uz >> 16
-            sine = (x * fx + y * fy + z * fz) >> 12
             upward = (x * ax + y * ay + z * az) >> 13
 
             # What the accelerometer says, less what the gyro says, where 1 g is 2 ** 13.
@@ -94,22 +110,26 @@ class PitchFilter:
             az = 2 * az - z
             turning = abs(wx) + abs(wy) + abs(wz)
             error = abs(ax) + abs(ay) + abs(az)
-            if turning > _STILL_RATE or error > _STILL_ERROR + doubt:
+            # A fast walker's foot never stops rolling, so stillness is judged against the stride's vigour.
+            briskest = turning if turning > briskest else briskest - (briskest >> 7)
+            if (turning > _STILL_RATE and turning > briskest >> 3) or error > _STILL_ERROR + doubt + (
+                briskest >> 1
+            ):
                 quiet = 0
             elif quiet < _SURE_TICKS:
                 quiet += 1
             # The least turning of late, doubled, and slowly forgotten. A foot that turns much more is hanging
             # in late swing or raising its heel, and its acceleration would read as tilt.
-            calmest = 2 * turning if 2 * turning < calmest else calmest + 1
+            calmest = 2 * turning if 2 * turning < calmest else calmest + 1 + (aloft >> 5)
             # The more the accelerometer disagrees, the longer it must insist.
             if turning < calmest + _CALM_MARGIN and (quiet > 2 + (error >> 9) or quiet == _SURE_TICKS):
-                flags = VALID | STILL
+                flags = STILL
                 # Correct by 1/16 a tick; by 1/4 after a loss, which is no fault of the bias.
                 shift = 12
                 if unsettled:
                     shift = 14
                     unsettled -= 1
-                else:
+                elif error < _STILL_ERROR:
                     bx -= (ay * z - az * y) >> 9
                     by -= (az * x - ax * z) >> 9
                     bz -= (ax * y - ay * x) >> 9
@@ -118,37 +138,44 @@ class PitchFilter:
                 uy += ay << shift
                 uz += az << shift
                 doubt = min(doubt, error)
+                if aloft > _STRIDE_TICKS:
+                    # The foot is at rest, so what is left of its climb was drift.
+                    rise = (height - (climb >> 1) * aloft) // _MM
+                    usual_height += _HEIGHT_STEP if height > usual_height else -_HEIGHT_STEP
+                    stood = 0
+                stood += stood < _RECOVERY_TICKS
+                flat += (((x * fx + y * fy + z * fz) >> 12) - flat) // stood
                 aloft = heading = climb = height = 0
-                stance_sine = sine
             elif aloft < _LOST_TICKS:
                 aloft += 1
+                if aloft == _STRIDE_TICKS // 2 and stood > _SURE_TICKS // 2:
+                    sole.stood(_arcsine_cdeg(flat), rise)
+                    unsettled = _RECOVERY_TICKS if sole.tipped else unsettled
+                    stood = 0
                 # The longer the gyro runs alone, the more the two may differ.
                 doubt = min(doubt + (aloft >> 2), _MOST_DOUBT)
                 heading += (x * wx + y * wy + z * wz) >> 13
                 climb += upward - gravity
-                height = max(-4 * _STAIR, min(height + climb, 4 * _STAIR))
-                flags = VALID if -_TURN < heading < _TURN and -_STAIR < height < _STAIR else VALID | UNUSUAL
+                height += climb if -8 * _STAIR < height < 8 * _STAIR else 0
+                level = -_STAIR < height - usual_height < _STAIR
+                flags = 0 if level and -_TURN < heading < _TURN else UNUSUAL
             else:
                 # With no stance to go by, the mean of the acceleration still keeps the drift bounded.
                 ux += ax << 8
                 uy += ay << 8
                 uz += az << 8
                 unsettled = _RECOVERY_TICKS
-                flags = VALID | UNUSUAL
+                climb = height = 0
+                flags = UNUSUAL
 
-            if look:
-                look -= 1
-            else:
-                look = _LOOK_TICKS - 1
-                # A walking foot stands level and then tips far down; a seated one may do anything.
-                sense = -1 if abs(stance_sine) > _TIPPED or sine > _TIPPED else 1 if sine < 0 else 0
-                if aloft < _LOST_TICKS:
-                    moved = MOVED if strap.send(sense) else 0
-            self.flags = flags | moved
-
-            size = sine if sine > 0 else -sine
-            if size > 8192:
-                size = 8192
-            pitch = _ARCSINE_CDEG[size >> 7]
-            pitch += (_ARCSINE_CDEG[(size >> 7) + 1] - pitch) * (size & 127) >> 7
-            yield pitch if sine > 0 else -pitch
+            look = (look + 1) % LOOK_TICKS
+            if not look:
+                up[0] = x
+                up[1] = y
+                up[2] = z
+                self.calm = aloft < _RECOVERY_TICKS // 2
+                next(follower)
+                fx, fy, fz = axes.forward
+                standing = MOVED * axes.moved | UNUSUAL * sole.sloped | TIPPED * sole.tipped
+            self.flags = flags | standing | VALID
+            yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - sole.zero_cdeg

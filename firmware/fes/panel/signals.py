@@ -12,9 +12,10 @@ FOOT_LOST = const(0b101)
 BATTERY_LOW = const(0b10101)
 ELECTRODES = const(0b1010101)
 OUT_OF_REACH = const(0b1111111_0_1)
+TURNED = const(0b11111_0_11111)
 FAULT = const(0x55555)
-# These five are also sounded: FAULT without end, the warnings at once and then every minute.
-_SOUNDED = (FOOT_LOST, BATTERY_LOW, ELECTRODES, OUT_OF_REACH)
+# These six are also sounded: FAULT without end, the warnings at once and then every minute.
+_SOUNDED = (FOOT_LOST, BATTERY_LOW, ELECTRODES, OUT_OF_REACH, TURNED)
 _REMINDER_STEPS = const(600)
 
 # Sounds, played once.

@@ -169,8 +169,6 @@ class Shank(Unit):
     def start(self) -> None:
         if not self.walking:
             self._require_ready()
-            if self.controller and self.controller.steps.moved:
-                self._new_controller()  # it was handled while paused, which proves nothing
             self._require_calibrated()
             self._begin("walking", None, None)
             self.walks += 1
@@ -248,7 +246,14 @@ class Shank(Unit):
             return "none"
         if foot.present:
             self._alone = False
-        return "none" if self._alone and not foot.differs else foot.condition()
+        if self._alone and not foot.differs:
+            return "none"
+        condition = foot.condition()
+        return (
+            "detached"
+            if condition == "ok" and self.controller and self.controller.agreement.detached
+            else condition
+        )
 
     def status(self) -> "list[tuple[str, object]]":
         return super().status() + report.status(self)
@@ -344,14 +349,13 @@ class Shank(Unit):
         self._new_controller()
 
     def _new_controller(self) -> None:
-        network, mounting, old = self.network, self._mounting, self.controller
+        network, mounting = self.network, self._mounting
         if network and mounting:
 
             def build(learned: "dict | None") -> Controller:
                 return Controller(self.settings, network, mounting, learned)
 
-            self.controller = build(old.learned()) if old else self.memory.load("learning", build)
-            self.controller = self.controller or build(None)
+            self.controller = self.memory.load("learning", build) or build(None)
 
     def _follow_calibration(self, calibrating: Calibrating) -> None:
         if calibrating.has_just_stood():

@@ -1,0 +1,27 @@
+"""How this leg has been stepping of late, which scales what is expected of its next step."""
+
+from fes.compat import const
+from fes.gait.units import DEG
+
+_MOST_SWEEP = const(90 * DEG)
+
+
+class Habits:
+    """`sweep` is a swing's angle and `rearmost` the tilt at its start. `swing_ticks` is the lift's."""
+
+    def __init__(self, swing: list) -> None:
+        sweep_cdeg, self.swing_ticks, self.stride_ticks = swing
+        self.sweep = sweep_cdeg * DEG // 100
+        self.rearmost = -self.sweep * 5 >> 3
+
+    def learn_size(self, sweep: int, rearmost: int) -> None:
+        """A larger step is believed sooner than a smaller, after which a usual one would be lifted early."""
+        sweep = min(sweep, _MOST_SWEEP) - self.sweep
+        self.sweep += sweep >> (2 if sweep > 0 else 3)
+        self.rearmost += (rearmost - self.rearmost) >> (0 if rearmost < self.rearmost else 3)
+
+    def learn_time(self, stance_ticks: int, swing_ticks: int) -> None:
+        """`stance_ticks` is 0 for a first step."""
+        self.swing_ticks += (swing_ticks - self.swing_ticks) >> 1
+        if stance_ticks:
+            self.stride_ticks += (stance_ticks + swing_ticks - self.stride_ticks) >> 2

@@ -1,0 +1,87 @@
+"""The signs that a leg which has stood is about to swing. docs/sensing.md explains each."""
+
+from fes.compat import const
+from fes.gait.stance import WOBBLE
+from fes.gait.units import CM_S, DEG, DPS
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from fes.gait.habits import Habits
+    from fes.gait.motion import Motion
+    from fes.gait.stance import Stance
+
+# The signs.
+HEEL_OFF = const(1)
+MOVING_OFF = const(2)
+TRAILING = const(3)
+KNEE_LEADS = const(4)
+STIFF_LEG = const(5)
+IN_THE_AIR = const(6)
+
+_LEAD_TICKS = const(15)  # how long before the swing to lift, at the present rate; the muscle needs it
+_PUSHING_OFF = const(-30 * DPS)
+_REVERSING = const(2 * DPS)  # in a tick
+_JOLT = const(35 * DPS)  # in a tick: no muscle does that to a resting leg
+_JOLT_TICKS = const(10)
+_JUST_STOOD_LOOKS = const(10)
+_AHEAD = const(5 * DEG)
+_BEHIND = const(-10 * DEG)
+_SLANTED = const(-18 * DEG)  # a leg on a pedal rests further back than this; a standing one seldom does
+_SOME_SPEED = const(4 * CM_S)
+_STEP_SPEED = const(12 * CM_S)
+_SURE_SPEED = const(70 * CM_S)
+
+
+class Onset:
+    """Each method takes one tick, and returns the sign that it shows, or 0."""
+
+    def __init__(self, motion: "Motion", stance: "Stance", habits: "Habits") -> None:
+        self._motion = motion
+        self._stance = stance
+        self._habits = habits
+        self.trough = self.lead = self._jolted_ticks = 0  # the lowest rate of late, and the speed at it
+
+    def in_a_walk(self, stance_ticks: int) -> int:
+        """A step is expected, so one sign is enough."""
+        motion, habits = self._motion, self._habits
+        if not self._may_step(motion, self._stance):
+            return 0
+        if motion.rate < _PUSHING_OFF and motion.tilt + _LEAD_TICKS * motion.rate < habits.rearmost:
+            return HEEL_OFF
+        # Before it is due, a shorter step looks like the end of the landing.
+        if motion.rising > _REVERSING and stance_ticks * 8 > (habits.stride_ticks - habits.swing_ticks) * 7:
+            if motion.travel > _SOME_SPEED:
+                return MOVING_OFF
+            if motion.tilt * 8 < habits.rearmost * 5:
+                return TRAILING
+        return self._in_the_air(motion)
+
+    def from_rest(self) -> int:
+        """A step must prove itself: the whole shank travels, as it does not in a knee bend or a seated swing."""
+        motion, stance = self._motion, self._stance
+        if stance.support and abs(motion.rising) > _JOLT:
+            self._jolted_ticks = _JOLT_TICKS
+        if self._jolted_ticks:
+            self._jolted_ticks -= 1
+            stance.stood = False
+        if not self._may_step(motion, stance):
+            return 0
+        if motion.rising > _REVERSING and (stance.upright > _SLANTED or motion.travel > _SURE_SPEED):
+            # 1 cm/s, and as much again for each 14 deg of this leg's usual sweep.
+            if self.lead > _SOME_SPEED and motion.travel > CM_S + self._habits.sweep // 102:
+                return KNEE_LEADS
+            if motion.rate > 0 and motion.travel > _STEP_SPEED and motion.tilt < _BEHIND:
+                return STIFF_LEG if stance.looks < _JUST_STOOD_LOOKS else self._in_the_air(motion)
+        return self._in_the_air(motion)
+
+    def _may_step(self, motion: "Motion", stance: "Stance") -> bool:
+        if motion.rate < self.trough:
+            self.trough = motion.rate
+            self.lead = motion.speed
+        elif stance.support or stance.swept > WOBBLE:
+            self.trough = self.lead = 0
+        return stance.stood and motion.tilt < _AHEAD
+
+    def _in_the_air(self, motion: "Motion") -> int:
+        sure = motion.travel > _SURE_SPEED and motion.tilt < _SLANTED < self._stance.upright
+        return IN_THE_AIR if sure else 0
