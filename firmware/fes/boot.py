@@ -2,13 +2,15 @@
 
 import json
 
-from fes.compat import const, shed
+from fes.compat import const, discard, shed
 from fes.console import Console
 from fes.drivers import imu, storage, system
 from fes.drivers.bridge import Bridge
 from fes.drivers.panel import Panel
 from fes.drivers.radio import Radio
 from fes.errors import Damaged, Refused
+from fes.gait.pitch import PitchFilter
+from fes.gait.sole import Sole
 from fes.link.shank_end import RadioFoot
 from fes.loop import Loop
 from fes.safety import Gate
@@ -71,6 +73,8 @@ def build() -> Loop:
     identity = memory.store.load("identity")
     unit = _build_unit(memory, identity)
     shed(_build_unit)
+    if not hasattr(unit.foot, "imu"):
+        discard(FootSensor, PitchFilter, Sole)
     loop = _build_loop(unit, identity)
     shed(_build_loop)
     return loop
@@ -114,8 +118,7 @@ def run() -> None:
             unit.panel.show(1, 1)  # the alarm cannot wait for the restart
             system.note(system.CRASHED)
             try:
-                lines = crash.locate(system.traceback(error), storage.read(crash.LINES_FILE) or b"")
-                _keep_crash(unit.memory, lines)
+                _keep_crash(unit.memory, crash.locate(system.traceback(error), storage.read))
             finally:
                 _flush()
         finally:

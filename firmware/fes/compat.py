@@ -1,4 +1,4 @@
-"""Three names that the linker replaces. As they are here, the logic modules load on CPython too."""
+"""Five names that the linker replaces. As they are here, the logic modules load on CPython too."""
 
 try:
     from micropython import const
@@ -6,6 +6,11 @@ except ImportError:
 
     def const(value: int) -> int:  # type: ignore[misc, no-redef, unused-ignore]
         return value
+
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
 
 
 def words(sentence: str) -> str:
@@ -17,4 +22,13 @@ def shed(function: object) -> None:
     """`function` has run for the last time. A linked build frees it, and the code that only it used."""
 
 
-__all__ = ("const", "shed", "words")
+def discard(*classes: type) -> None:
+    """This boot will never make one of these. A linked build frees them."""
+
+
+def borrow(name: str) -> "Any":
+    """A module that a linked build keeps in flash, and holds no longer than the caller does."""
+    return __import__(name, None, None, ("__name__",))
+
+
+__all__ = ("borrow", "const", "discard", "shed", "words")

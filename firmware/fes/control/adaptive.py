@@ -34,6 +34,7 @@ def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int
     # A generator, because MicroPython reads locals several times faster than attributes.
     settings = unit.settings
     steps = unit.steps
+    motion = steps.motion
     shape = learning.shape
     errors = [0] * PHASES
     report = [0] * 6  # filled in place, because a tuple would be allocated
@@ -56,20 +57,20 @@ def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int
         gain = (learning.effort << 6) // span
         most = span * 3 >> 2  # unbounded, feedback could undo whatever the memory learned
         base = learning.level
-        rear = front = steps.tilt_cdeg
+        rear = front = motion.tilt >> 4
         unit.pulses = pulses = ticks = phase = missed = effort = efforts = feedback = integral = 0
         slow_error = slow_rate = foreseen = forecasts = forecast_sum = feedback_sum = feedbacks = 0
         while steps.lift:
             if ticks * PHASES >= swing_ticks * (phase + 1) and phase < PHASES - 1:
                 phase += 1
             ticks += 1
-            tilt = steps.tilt_cdeg
+            tilt = motion.tilt >> 4
             if tilt > front:
                 front = tilt
             elif tilt < rear:
                 rear = tilt
                 forward_ticks = swing_ticks - ticks
-            rate = steps.rate_dps16
+            rate = motion.rate_dps16
             slow_rate += rate - slow_rate >> 2
             if pitch is None:
                 missed += 1

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
     from fes.gait.mounting import Mounting
     from fes.store.settings import Settings
 
-_TRUST = const(VALID | MOVED | TIPPED)
+_TRUST = VALID | MOVED | TIPPED
 _LONG_REST_TICKS = const(1000)
 _PUSHING_OFF_DPS16 = const(-20 * 16)
 _FORWARD_DPS16 = const(10 * 16)
@@ -98,9 +98,12 @@ class Controller(Inputs):
         if self._blind_ticks:
             self._cross_gap(sample)
         self.event = steps.update(sample)
-        flags = self._vet(pitch_cdeg, flags)
-        self.rate_dps16 = steps.rate_dps16
-        self.network.feed(steps.rate_dps16)
+        if self.event or (steps.motion.fresh and not self.rest_ticks):
+            self._vet(pitch_cdeg, flags)
+        if flags & _TRUST != self._trusted or self.agreement.misfits:
+            flags = 0
+        self.rate_dps16 = steps.motion.rate_dps16
+        self.network.feed(self.rate_dps16)
         if self.event == SWING_START:
             self.peak_cdeg = NO_PEAK
         if flags and pitch_cdeg > self.peak_cdeg and not flags & CARRIED:
@@ -113,7 +116,7 @@ class Controller(Inputs):
             self.peak_pitch_cdeg = self.peak_cdeg if self.peak_cdeg > NO_PEAK else 0
         if not (steps.lift or self._burst_ticks):
             self.rest_ticks += 1
-            if not _PUSHING_OFF_DPS16 < steps.rate_dps16 < _FORWARD_DPS16:
+            if not _PUSHING_OFF_DPS16 < self.rate_dps16 < _FORWARD_DPS16:
                 self._brisk_ticks = self.rest_ticks
         elif self.continuous:
             self._burst(steps.lift, level)  # only to follow the step
@@ -121,17 +124,15 @@ class Controller(Inputs):
             return self._burst(steps.lift, level)
         return self.settings.threshold_us + (level * self._span_us >> 10) if self.continuous else 0
 
-    def _vet(self, pitch_cdeg: int, flags: int) -> int:
-        """The foot's flags, or 0 if its pitch is not to be used."""
+    def _vet(self, pitch_cdeg: int, flags: int) -> None:
         steps = self.steps
         if steps.lift:
             if flags & (VALID | CARRIED) == self._trusted:
-                self.agreement.follow(steps.tilt_cdeg, steps.rate_dps16, pitch_cdeg, flags)
+                self.agreement.follow(steps.motion.tilt >> 4, steps.motion.rate, pitch_cdeg, flags)
         elif not self.rest_ticks:
             self.agreement.judge()
             if self.event and flags & UNUSUAL:
                 steps.irregular = True
-        return flags if flags & _TRUST == self._trusted and not self.agreement.misfits else 0
 
     def coast(self) -> int:
         """In place of `tick` while the sensor is silent: finish the step under way, and begin none."""

@@ -6,7 +6,7 @@ garbage, and a whole swing's must fit in the heap.
 
 from ulab import numpy as np
 
-from fes.compat import const
+const = int  # for CPython. Importing fes.compat would keep that module in the heap.
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -10,10 +10,12 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def read(path: str) -> "bytes | None":
+def read(path: str, start: int = 0, count: int = -1) -> "bytes | None":
     try:
         with open(path, "rb") as file:
-            return file.read()
+            if start:
+                file.seek(start)
+            return file.read(count)
     except OSError:
         return None
 

@@ -1,12 +1,13 @@
 """Follows how a sensor sits on the leg, stride by stride. docs/sensing.md explains the rules."""
 
 from fes.compat import const
-from fes.gait.mounting import Mounting
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from typing import Any
+
+    from fes.gait.mounting import Mounting
 
 LOOK_TICKS = const(4)
 
@@ -17,31 +18,44 @@ _LEAST_STRIDE = const(800)  # 0.2 m over three axes
 _MOST_LEAD_PCT = const(70)  # pedalling's is about 90
 _LEAD_SPREAD_PCT = const(16)
 # Cosines, of 4096.
+_UPRIGHT = const(3956)  # 15 deg
 _ALIKE = const(3712)  # 25 deg
 _ASKEW = const(2896)  # 45 deg
-_UPRIGHT = const(3956)  # 15 deg
 
 
-def dot(a: list, b: list) -> int:
+def _dot(a: list, b: list) -> int:
     return (a[0] * b[0] + a[1] * b[1] + a[2] * b[2]) >> 12
 
 
-def _normalise(vector: list) -> None:
-    while abs(vector[0]) + abs(vector[1]) + abs(vector[2]) > 16384:
-        for i in range(3):
-            vector[i] >>= 2
-    square = vector[0] * vector[0] + vector[1] * vector[1] + vector[2] * vector[2] + 1
-    length = 16384
-    while length * length > square:
-        length = (length + square // length) >> 1
-    for i in range(3):
-        vector[i] = vector[i] * 4096 // length
+def _aim(vector: list, x: int, y: int, z: int) -> None:
+    """Give `vector` this direction and a length of 4096, which Newton's method finds."""
+    length = (abs(x) + abs(y) + abs(z) >> 13) + 1
+    x //= length
+    y //= length
+    z //= length
+    length = abs(x) + abs(y) + abs(z) + 1
+    while length * length > x * x + y * y + z * z + 1:
+        length = (length + (x * x + y * y + z * z + 1) // length) >> 1
+    vector[0] = (x << 12) // length
+    vector[1] = (y << 12) // length
+    vector[2] = (z << 12) // length
+
+
+def _blend(vector: list, kept: int, other: list) -> None:
+    _aim(vector, kept * vector[0] + other[0], kept * vector[1] + other[1], kept * vector[2] + other[2])
 
 
 def _cross(result: list, a: list, b: list) -> None:
-    for i in range(3):
-        result[i] = a[i - 2] * b[i - 1] - a[i - 1] * b[i - 2]
-    _normalise(result)
+    _aim(result, a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0])
+
+
+def _adopt(direction: list, seen: list, calibrated: list, near: int) -> bool:
+    """A calibration has seen more strides, so it stands wherever it is near enough. False if it does."""
+    _blend(direction, 0, seen)
+    if _dot(direction, calibrated) < near:
+        return True
+    _blend(direction, 0, calibrated)
+    return False
 
 
 class Axes:
@@ -51,11 +65,11 @@ class Axes:
     this leg usually travels before it swings: a side step has no such lead, and a backward one trails.
     """
 
-    def __init__(self, mounting: Mounting, foot: bool) -> None:
+    def __init__(self, mounting: "Mounting", foot: bool) -> None:
         self.right = mounting.right[:]
         self.forward = mounting.forward[:]
         self.up = mounting.up[:]
-        self.moved = False
+        self.moved = self._turned = self._tipped = False
         self.lead_pct = 0
         self._mounting = mounting
         self._foot = foot
@@ -68,7 +82,6 @@ class Axes:
         sweep_cdeg, ticks, _ = self._mounting.swing
         least = usual = (sweep_cdeg * 5 // (16 * ticks)) ** 2  # 5/8 of the calibrated swing's mean rate
         lever = 0 if self._foot else 2  # 0.35 m, from the sensor down to the foot
-        axis = self._axis
         idle = 0
         while True:
             # Rates are in 2 deg/s, accelerations in 1/64 g, and speeds in 6 mm/s.
@@ -96,18 +109,18 @@ class Axes:
                 px = (ay * z - az * y + 0x40000) >> 19
                 py = (az * x - ax * z + 0x40000) >> 19
                 pz = (ax * y - ay * x + 0x40000) >> 19
-                vx += px
-                vy += py
-                vz += pz
                 calm = calm + 1 if sensor.calm else 0
                 if calm and not looks:
                     # The leg is at rest, but may be moving off before it seems to.
-                    vx -= vx >> 3
-                    vy -= vy >> 3
-                    vz -= vz >> 3
+                    vx += px - (vx >> 3)
+                    vy += py - (vy >> 3)
+                    vz += pz - (vz >> 3)
                     calm = 0
                     continue
                 looks += 1
+                vx += px
+                vy += py
+                vz += pz
                 sx += vx
                 sy += vy
                 sz += vz
@@ -118,64 +131,47 @@ class Axes:
                 effort += (power >> 2) + px * px + py * py + pz * pz
                 lead -= gx * px + gy * py + gz * pz
                 # The leg turns forward most while its foot travels fastest.
-                weight = (gx * vx + gy * vy + gz * vz + lever * power) >> 5
-                if -8192 < weight < 8192:
-                    rx += gx * weight
-                    ry += gy * weight
-                    rz += gz * weight
+                power = (gx * vx + gy * vy + gz * vz + lever * power) >> 5
+                if -8192 < power < 8192:
+                    rx += gx * power
+                    ry += gy * power
+                    rz += gz * power
             if peak > least and 4 * peak > usual:
                 idle = 0
                 if served > 0 or self._foot:
                     usual += (peak - usual) >> 2
-                axis[0] = rx
-                axis[1] = ry
-                axis[2] = rz
                 # A stride goes from one stance to another further on, and leaves the leg as it found it.
-                if (
-                    calm
-                    and abs(nx) + abs(ny) + abs(nz) < _NET_TURN
-                    and abs(sx) + abs(sy) + abs(sz) > _LEAST_STRIDE
-                ):
-                    self._judge(lead // (effort // 100 + 1), served > 0, sensor.up)
+                if calm and abs(nx) + abs(ny) + abs(nz) < _NET_TURN:
+                    if abs(sx) + abs(sy) + abs(sz) > _LEAST_STRIDE:
+                        _aim(self._axis, rx, ry, rz)
+                        yield  # the rest is too much for one tick
+                        self._judge(lead // (effort // 100 + 1), served > 0, sensor.up)
 
     def _forget(self) -> None:
         self.moved = False
-        for i in range(3):
-            self._usual[i] = 0
+        self._usual[0] = self._usual[1] = self._usual[2] = 0
 
     def _judge(self, lead_pct: int, served: bool, up: list) -> None:
-        _normalise(self._axis)
-        fit = dot(self._axis, self.right)
+        fit = _dot(self._axis, self.right)
         if fit > _ALIKE and lead_pct < _MOST_LEAD_PCT:
             self.lead_pct += (lead_pct - self.lead_pct) >> 2
         if not self.lead_pct - _LEAD_SPREAD_PCT < lead_pct < _MOST_LEAD_PCT or (served and fit < 0):
             self._forget()
-        elif self._is_confirmed():
+        elif _dot(self._axis, self._usual) > _ALIKE:
+            _blend(self._usual, 3, self._axis)
             self.moved = False
-            if (
-                dot(up, self.up) < 2 * (_ASKEW if served or self._foot else _UPRIGHT)
-                or dot(up, self._mounting.up) > 2 * _UPRIGHT
-            ):
-                self._adopt(self.up, up, self._mounting.up, _UPRIGHT)
-            self._adopt(self.right, self._usual, self._mounting.right, _ASKEW if self._foot else _ALIKE)
-            _cross(self.forward, self.up, self.right)
-            _cross(self.right, self.forward, self.up)
+            # A stair slants the leg too, so an upright that serves is left alone unless it is far off.
+            self._settle(up, _dot(up, self.up) < 2 * (_ASKEW if served or self._foot else _UPRIGHT))
         else:
+            _blend(self._usual, 0, self._axis)
             self.moved = fit < _ASKEW and not served
 
-    def _is_confirmed(self) -> bool:
-        """Whether this stride is like those just before it. It is added to them, or takes their place."""
-        alike = dot(self._axis, self._usual) > _ALIKE
-        for i in range(3):
-            self._usual[i] = 3 * alike * self._usual[i] + self._axis[i]
-        _normalise(self._usual)
-        return alike
-
-    def _adopt(self, direction: list, seen: list, calibrated: list, near: int) -> None:
-        """A calibration has seen more strides, so it stands wherever it is near enough."""
-        for i in range(3):
-            direction[i] = seen[i]
-        _normalise(direction)
-        if dot(direction, calibrated) > near:
-            for i in range(3):
-                direction[i] = calibrated[i]
+    def _settle(self, up: list, slanted: bool) -> None:
+        home = self._mounting
+        near = _ASKEW if self._foot else _ALIKE  # some feet roll nearly as much as they pitch
+        if self._turned or self._tipped or slanted or _dot(self._usual, home.right) < near:
+            self._turned = _adopt(self.right, self._usual, home.right, near)
+            if slanted or _dot(up, home.up) > 2 * _UPRIGHT:
+                self._tipped = _adopt(self.up, up, home.up, _UPRIGHT)
+            _cross(self.forward, self.up, self.right)
+            _cross(self.right, self.forward, self.up)

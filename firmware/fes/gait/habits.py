@@ -1,9 +1,8 @@
 """How this leg has been stepping of late, which scales what is expected of its next step."""
 
-from fes.compat import const
 from fes.gait.units import DEG
 
-_MOST_SWEEP = const(90 * DEG)
+_MOST_SWEEP = 90 * DEG
 
 
 class Habits:

@@ -17,7 +17,7 @@ AT_REST = const(2)  # and so is its rate
 _LEVER = const(6)  # from a rate to the speed of a point 0.26 m along the shank
 _LOST_SPEED = const(1500 * 1500)  # 4.6 m/s, squared
 _UPSIDE_DOWN = const(-2048)
-_LYING = const(90 * DEG)  # the tilt of a shank that is level or beyond, either way
+_LYING = 90 * DEG  # the tilt of a shank that is level or beyond, either way
 _LEVELLING = const(3)  # planted steps of the filter in which a lost tilt is found
 # Of 256, in each step of the filter. Together they halve an error of tilt in about a second of stance.
 _SPEED_GAIN = const(46)

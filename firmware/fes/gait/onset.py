@@ -19,17 +19,17 @@ STIFF_LEG = const(5)
 IN_THE_AIR = const(6)
 
 _LEAD_TICKS = const(15)  # how long before the swing to lift, at the present rate; the muscle needs it
-_PUSHING_OFF = const(-30 * DPS)
-_REVERSING = const(2 * DPS)  # in a tick
-_JOLT = const(35 * DPS)  # in a tick: no muscle does that to a resting leg
+_PUSHING_OFF = -30 * DPS
+_REVERSING = 2 * DPS  # in a tick
+_JOLT = 35 * DPS  # in a tick: no muscle does that to a resting leg
 _JOLT_TICKS = const(10)
 _JUST_STOOD_LOOKS = const(10)
-_AHEAD = const(5 * DEG)
-_BEHIND = const(-10 * DEG)
-_SLANTED = const(-18 * DEG)  # a leg on a pedal rests further back than this; a standing one seldom does
-_SOME_SPEED = const(4 * CM_S)
-_STEP_SPEED = const(12 * CM_S)
-_SURE_SPEED = const(70 * CM_S)
+_AHEAD = 5 * DEG
+_BEHIND = -10 * DEG
+_SLANTED = -18 * DEG  # a leg on a pedal rests further back than this; a standing one seldom does
+_SOME_SPEED = 4 * CM_S
+_STEP_SPEED = 12 * CM_S
+_SURE_SPEED = 70 * CM_S
 
 
 class Onset:
@@ -42,9 +42,9 @@ class Onset:
         self.trough = self.lead = self._jolted_ticks = 0  # the lowest rate of late, and the speed at it
 
     def in_a_walk(self, stance_ticks: int) -> int:
-        """A step is expected, so one sign is enough."""
+        """The leg has stood and a step is expected, so one sign is enough."""
         motion, habits = self._motion, self._habits
-        if not self._may_step(motion, self._stance):
+        if motion.tilt > _AHEAD:
             return 0
         if motion.rate < _PUSHING_OFF and motion.tilt + _LEAD_TICKS * motion.rate < habits.rearmost:
             return HEEL_OFF
@@ -54,34 +54,34 @@ class Onset:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:
                 return TRAILING
-        return self._in_the_air(motion)
+        return motion.travel > _SURE_SPEED and self._in_the_air()
 
     def from_rest(self) -> int:
-        """A step must prove itself: the whole shank travels, as it does not in a knee bend or a seated swing."""
+        """A step must prove itself: the whole shank travels, as in no knee bend or seated swing."""
         motion, stance = self._motion, self._stance
-        if stance.support and abs(motion.rising) > _JOLT:
-            self._jolted_ticks = _JOLT_TICKS
-        if self._jolted_ticks:
-            self._jolted_ticks -= 1
-            stance.stood = False
-        if not self._may_step(motion, stance):
+        self._follow_trough(motion, stance)
+        if not stance.stood or motion.tilt > _AHEAD:
             return 0
         if motion.rising > _REVERSING and (stance.upright > _SLANTED or motion.travel > _SURE_SPEED):
             # 1 cm/s, and as much again for each 14 deg of this leg's usual sweep.
             if self.lead > _SOME_SPEED and motion.travel > CM_S + self._habits.sweep // 102:
                 return KNEE_LEADS
             if motion.rate > 0 and motion.travel > _STEP_SPEED and motion.tilt < _BEHIND:
-                return STIFF_LEG if stance.looks < _JUST_STOOD_LOOKS else self._in_the_air(motion)
-        return self._in_the_air(motion)
+                if stance.looks < _JUST_STOOD_LOOKS:
+                    return STIFF_LEG
+        return motion.travel > _SURE_SPEED and self._in_the_air()
 
-    def _may_step(self, motion: "Motion", stance: "Stance") -> bool:
+    def _follow_trough(self, motion: "Motion", stance: "Stance") -> None:
         if motion.rate < self.trough:
             self.trough = motion.rate
             self.lead = motion.speed
         elif stance.support or stance.swept > WOBBLE:
             self.trough = self.lead = 0
-        return stance.stood and motion.tilt < _AHEAD
+        if stance.support and not -_JOLT < motion.rising < _JOLT:
+            self._jolted_ticks = _JOLT_TICKS
+        if self._jolted_ticks:
+            self._jolted_ticks -= 1
+            stance.stood = False
 
-    def _in_the_air(self, motion: "Motion") -> int:
-        sure = motion.travel > _SURE_SPEED and motion.tilt < _SLANTED < self._stance.upright
-        return IN_THE_AIR if sure else 0
+    def _in_the_air(self) -> int:
+        return IN_THE_AIR if self._motion.tilt < _SLANTED < self._stance.upright else 0

@@ -41,7 +41,9 @@ _ARCSINE_CDEG = array("h", [round(5729.6 * asin(min(i / 64, 1))) for i in range(
 
 
 def _arcsine_cdeg(sine: int) -> int:
-    size = min(abs(sine), 8192)
+    size = sine if sine > 0 else -sine
+    if size > 8192:
+        size = 8192
     cdeg = _ARCSINE_CDEG[size >> 7]
     cdeg += (_ARCSINE_CDEG[(size >> 7) + 1] - cdeg) * (size & 127) >> 7
     return cdeg if sine > 0 else -cdeg
@@ -80,7 +82,8 @@ class PitchFilter:
         aloft, doubt = _LOST_TICKS, _MOST_DOUBT
         unsettled = _RECOVERY_TICKS
         calmest = _STILL_RATE
-        quiet = briskest = heading = climb = height = usual_height = rise = flat = stood = look = standing = 0
+        quiet = briskest = heading = climb = height = usual_height = rise = flat = stood = look = zero = 0
+        standing = VALID
         yield 0
         while True:
             ax, ay, az, gx, gy, gz = self.sample
@@ -91,38 +94,39 @@ class PitchFilter:
             last_x = gx
             last_y = gy
             last_z = gz
-            # Turn by the midpoint rule, and restore the length.
+            # Turn by the midpoint rule.
             mx = x + ((y * wz - z * wy) >> 17)
             my = y + ((z * wx - x * wz) >> 17)
             mz = z + ((x * wy - y * wx) >> 17)
-            short = (0x4000000 - x * x - y * y - z * z) >> 11
-            ux += my * wz - mz * wy + x * short
-            uy += mz * wx - mx * wz + y * short
-            uz += mx * wy - my * wx + z * short
+            ux += my * wz - mz * wy
+            uy += mz * wx - mx * wz
+            uz += mx * wy - my * wx
             x = ux >> 16
             y = uy >> 16
             z = uz >> 16
             upward = (x * ax + y * ay + z * az) >> 13
 
-            # What the accelerometer says, less what the gyro says, where 1 g is 2 ** 13.
-            ax = 2 * ax - x
-            ay = 2 * ay - y
-            az = 2 * az - z
             turning = abs(wx) + abs(wy) + abs(wz)
-            error = abs(ax) + abs(ay) + abs(az)
             # A fast walker's foot never stops rolling, so stillness is judged against the stride's vigour.
             briskest = turning if turning > briskest else briskest - (briskest >> 7)
-            if (turning > _STILL_RATE and turning > briskest >> 3) or error > _STILL_ERROR + doubt + (
-                briskest >> 1
-            ):
+            if turning > _STILL_RATE and turning > briskest >> 3:
                 quiet = 0
-            elif quiet < _SURE_TICKS:
-                quiet += 1
+            else:
+                # What the accelerometer says, less what the gyro says, where 1 g is 2 ** 13.
+                dx = 2 * ax - x
+                dy = 2 * ay - y
+                dz = 2 * az - z
+                error = abs(dx) + abs(dy) + abs(dz)
+                quiet = 0 if error > _STILL_ERROR + doubt + (briskest >> 1) else quiet + (quiet < _SURE_TICKS)
             # The least turning of late, doubled, and slowly forgotten. A foot that turns much more is hanging
             # in late swing or raising its heel, and its acceleration would read as tilt.
             calmest = 2 * turning if 2 * turning < calmest else calmest + 1 + (aloft >> 5)
             # The more the accelerometer disagrees, the longer it must insist.
-            if turning < calmest + _CALM_MARGIN and (quiet > 2 + (error >> 9) or quiet == _SURE_TICKS):
+            if (
+                quiet
+                and turning < calmest + _CALM_MARGIN
+                and (quiet > 2 + (error >> 9) or quiet == _SURE_TICKS)
+            ):
                 flags = STILL
                 # Correct by 1/16 a tick; by 1/4 after a loss, which is no fault of the bias.
                 shift = 12
@@ -130,14 +134,15 @@ class PitchFilter:
                     shift = 14
                     unsettled -= 1
                 elif error < _STILL_ERROR:
-                    bx -= (ay * z - az * y) >> 9
-                    by -= (az * x - ax * z) >> 9
-                    bz -= (ax * y - ay * x) >> 9
+                    bx -= (dy * z - dz * y) >> 9
+                    by -= (dz * x - dx * z) >> 9
+                    bz -= (dx * y - dy * x) >> 9
                     gravity += (upward - gravity + 8) >> 4
-                ux += ax << shift
-                uy += ay << shift
-                uz += az << shift
-                doubt = min(doubt, error)
+                ux += dx << shift
+                uy += dy << shift
+                uz += dz << shift
+                if error < doubt:
+                    doubt = error
                 if aloft > _STRIDE_TICKS:
                     # The foot is at rest, so what is left of its climb was drift.
                     rise = (height - (climb >> 1) * aloft) // _MM
@@ -153,7 +158,8 @@ class PitchFilter:
                     unsettled = _RECOVERY_TICKS if sole.tipped else unsettled
                     stood = 0
                 # The longer the gyro runs alone, the more the two may differ.
-                doubt = min(doubt + (aloft >> 2), _MOST_DOUBT)
+                if doubt < _MOST_DOUBT:
+                    doubt += aloft >> 2
                 heading += (x * wx + y * wy + z * wz) >> 13
                 climb += upward - gravity
                 height += climb if -8 * _STAIR < height < 8 * _STAIR else 0
@@ -161,21 +167,28 @@ class PitchFilter:
                 flags = 0 if level and -_TURN < heading < _TURN else UNUSUAL
             else:
                 # With no stance to go by, the mean of the acceleration still keeps the drift bounded.
-                ux += ax << 8
-                uy += ay << 8
-                uz += az << 8
+                ux += (2 * ax - x) << 8
+                uy += (2 * ay - y) << 8
+                uz += (2 * az - z) << 8
                 unsettled = _RECOVERY_TICKS
                 climb = height = 0
                 flags = UNUSUAL
 
-            look = (look + 1) % LOOK_TICKS
-            if not look:
+            look -= 1
+            if look < 0:
+                look = LOOK_TICKS - 1
+                # Restore the length.
+                short = (0x4000000 - x * x - y * y - z * z) >> 11
+                ux += x * short
+                uy += y * short
+                uz += z * short
                 up[0] = x
                 up[1] = y
                 up[2] = z
                 self.calm = aloft < _RECOVERY_TICKS // 2
                 next(follower)
                 fx, fy, fz = axes.forward
-                standing = MOVED * axes.moved | UNUSUAL * sole.sloped | TIPPED * sole.tipped
-            self.flags = flags | standing | VALID
-            yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - sole.zero_cdeg
+                zero = sole.zero_cdeg
+                standing = VALID | MOVED * axes.moved | UNUSUAL * sole.sloped | TIPPED * sole.tipped
+            self.flags = flags | standing
+            yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - zero

@@ -10,16 +10,16 @@ if TYPE_CHECKING:
 
     from fes.gait.motion import Motion
 
-FORWARD = const(8 * DPS)
-WOBBLE = const(6 * DEG)  # a forward turn up to this is part of a stance
+FORWARD = 8 * DPS
+WOBBLE = 6 * DEG  # a forward turn up to this is part of a stance
 
 # Unrest is in (deg/s) squared. Its shares, of 256, are of its recent peak.
 _CALM_SHARE = const(45)
 _PLANTED_SHARE = const(24)
 _QUIET = const(10 * 10)
 _MOST_UNREST = const(2000000)
-_BACKWARD = const(-35 * CM_S)
-_UPRIGHT = const(-14 * DEG)
+_BACKWARD = -35 * CM_S
+_UPRIGHT = -14 * DEG
 # In looks, which are 20 ms apart.
 _REST_LOOKS = const(65)
 _STROKE_LOOKS = const(44)  # of standing upright, to work off one turn of a pedal
@@ -74,7 +74,10 @@ class Stance:
                 self.stood = rested = False
                 self.pedalled = self.swept = 0
                 continue
-            self.swept = min(self.swept + 2 * motion.rate, 2 * WOBBLE) if motion.rate > FORWARD else 0
+            if motion.rate <= FORWARD:
+                self.swept = 0
+            elif self.swept <= WOBBLE:
+                self.swept += 2 * motion.rate
             if calm:
                 rested = rested or planted
                 self._stand(motion.tilt)
@@ -83,7 +86,7 @@ class Stance:
                 self.stood = self.stood and motion.speed > _BACKWARD
                 self.looks += self.looks < _REST_LOOKS
             elif not counted:
-                # A walker's turns count down, or steps that were missed would keep the next ones from being served.
+                # A walker's turns count down, or missed steps would keep the next from being served.
                 strokes = self.pedalled + (-_STROKE_LOOKS if rested else _STROKE_LOOKS)
                 self.pedalled = max(0, min(strokes, 3 * _STROKE_LOOKS))
                 self.stood = rested = False

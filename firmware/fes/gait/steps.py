@@ -25,18 +25,17 @@ _PUSH_OFF_TICKS = const(53)
 _HOVER_TICKS = const(18)
 _STUMBLE_TICKS = const(35)
 _LONGEST_TICKS = const(170)
-_STALLED = const(2 * DPS)
-_PLUNGING = const(-19 * DPS)  # more than a leg draws back in the air
-_LEAST_SWEEP = const(8 * DEG)
-_CAUGHT = const(-13 * DEG)  # a swing that stops behind this has tripped
-_GROUNDED = const(-11 * CM_S)
+_STALLED = 2 * DPS
+_PLUNGING = -19 * DPS  # more than a leg draws back in the air
+_LEAST_SWEEP = 8 * DEG
+_CAUGHT = -13 * DEG  # a swing that stops behind this has tripped
+_GROUNDED = -11 * CM_S
 
 
 class StepDetector:
     """`lift` is true from heel-off until heel strike or a false start; `sign` says why it began.
 
-    `rate_dps16` and `tilt_cdeg` are the shank's, positive as it swings forward; tilt is up to date only
-    during `lift`. `irregular` says, from each heel strike, that the step is no guide to the next.
+    `irregular` says, from each heel strike, that the step is no guide to the next.
     """
 
     def __init__(self, mounting: "Mounting") -> None:
@@ -45,7 +44,7 @@ class StepDetector:
         self.motion = motion = Motion(self.axes, mounting.bias)
         self.stance = Stance(motion)
         self._onset = Onset(motion, self.stance, self.habits)
-        self.rate_dps16 = self.tilt_cdeg = self.sign = 0
+        self.sign = 0
         self.irregular = self.calm = self._looking = self._peaked = False
         self._ticks = self._stance_ticks = self._waited_ticks = self._sweep = self._rearmost = 0
         self.sample = [0] * 6
@@ -64,33 +63,29 @@ class StepDetector:
         motion = self.motion
         self.sample = sample
         motion.ticks.send(sample)
-        self.rate_dps16 = motion.rate_dps16
         if not motion.fresh:
-            self._look(self.stance)
+            self.stance.watch.send(self.lift)
+            motion.support = self.stance.support if self.state < SWING else FREE
+            self._looking = not self._looking
+            if self._looking:
+                self._look(self.stance)
         if self.lift:
-            self.tilt_cdeg = motion.tilt >> 4
             return self._follow(motion)
         if self.state == RESTING:
             sign = self._onset.from_rest()
         else:
             self._stance_ticks += 1
-            sign = self._onset.in_a_walk(self._stance_ticks)
+            sign = self.stance.stood and self._onset.in_a_walk(self._stance_ticks)
             if self._stance_ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
                 self._enter(RESTING)
-        if not sign or (self.axes.moved and not motion.is_square()):
-            return 0
-        return self._begin(sign, motion)
+        return self._begin(sign, motion) if sign and (motion.is_square() or not self.axes.moved) else 0
 
     def _look(self, stance: Stance) -> None:
-        stance.watch.send(self.lift)
-        self.motion.support = stance.support if self.state < SWING else FREE
-        self._looking = not self._looking
-        if self._looking:
-            self.calm = stance.calm
-            next(self._follower)
-            # Through the wrong axes a stance can pass for the next step, so none is expected.
-            if self.axes.moved and stance.calm and stance.support:
-                self._enter(RESTING)
+        self.calm = stance.calm
+        next(self._follower)
+        # Through the wrong axes a stance can pass for the next step, so none is expected.
+        if self.axes.moved and stance.support:
+            self._enter(RESTING)
 
     def _enter(self, state: int) -> None:
         self.state = state
@@ -101,7 +96,6 @@ class StepDetector:
     def _begin(self, sign: int, motion: Motion) -> int:
         self._enter(PUSH_OFF)
         self.sign = sign
-        self.tilt_cdeg = motion.tilt >> 4
         self._rearmost = motion.tilt
         self._sweep = self.stance.swept
         self._ticks = self._waited_ticks = self._onset.trough = self._onset.lead = 0
@@ -118,7 +112,8 @@ class StepDetector:
             return self._swing(motion) if self._sweep > _LEAST_SWEEP else 0
         if self.state > PUSH_OFF:
             return self._hover(motion)
-        self._rearmost = min(self._rearmost, motion.tilt)
+        if motion.tilt < self._rearmost:
+            self._rearmost = motion.tilt
         return self._end() if self._ticks > _PUSH_OFF_TICKS else 0
 
     def _swing(self, motion: Motion) -> int:
@@ -142,7 +137,8 @@ class StepDetector:
         return self._end() if landed or self._waited_ticks >= _HOVER_TICKS else 0
 
     def _end(self) -> int:
-        if self.state == PUSH_OFF:  # a false start
+        if self.state == PUSH_OFF:
+            self.stance.stood = True  # a false start, which must not cost the step that was slow to come
             self._enter(STANCE if self._stance_ticks else RESTING)
             self._stance_ticks += self.state * self._ticks
             return 0

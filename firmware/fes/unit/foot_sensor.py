@@ -17,13 +17,12 @@ class FootSensor:
     def __init__(self, imu: "Imu", memory: "Memory") -> None:
         self.imu = imu
         self._memory = memory
-        mounting = memory.mounting("foot")
-        self._filter = PitchFilter(mounting) if mounting else None
+        self._filter: "PitchFilter | None" = None
         self._calibrator: "Calibrator | None" = None
-        self._left_ticks = 0
+        self._mounting = memory.mounting("foot")
+        self.calibrate(False)
         self.sample = imu.sample
         self.pitch_cdeg = self.flags = 0
-        self.has_slack_work = False
         # What only a radio link has.
         self.late = self.differs = False
         self.battery_mv = self.loss_pct = self.late_cdeg = 0
@@ -47,15 +46,14 @@ class FootSensor:
     def _follow(self, calibrator: Calibrator) -> None:
         self._left_ticks -= 1
         if calibrator.ready or self._left_ticks < 0:
-            self.calibrate(False)
             # Calibration was asked for because the old one is in doubt, so a failure does not bring it back.
-            self._filter = None
+            self._mounting = None
             try:
-                mounting = calibrator.result()
-                self._filter = PitchFilter(mounting)
-                self._memory.amend_calibration({"foot": mounting.to_dict()})
+                self._mounting = calibrator.result()
+                self._memory.amend_calibration({"foot": self._mounting.to_dict()})
             except Refused:
                 pass  # the shank sees that no pitch comes, and says so
+            self.calibrate(False)
 
     def revive(self) -> bool:
         return False  # the driver retries by itself
@@ -66,6 +64,10 @@ class FootSensor:
         return "turned" if self.flags & MOVED else "ok" if self.flags else "uncalibrated"
 
     def calibrate(self, wanted: bool) -> None:
+        if wanted:
+            self._filter = None  # calibration needs its memory
+        elif self._mounting and not self._filter:
+            self._filter = PitchFilter(self._mounting)
         self._calibrator = Calibrator(True) if wanted else None
         self.has_slack_work = wanted
         self._left_ticks = _CALIBRATION_TICKS

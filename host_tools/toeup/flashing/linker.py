@@ -3,7 +3,7 @@
 MicroPython keeps tables for each module, a global for each constant that modules share, and every distinct
 name. So the modules that `fes.boot` imports are laid end to end in `fes/boot.py`, their constants become
 private ones that the compiler folds, names are shortened, and sentences move to flash. Every function does
-what it did, on its own line plus its module's offset, so that the unit can trace a crash to the source.
+what it did, and a table in flash lets the unit trace a crash to the source.
 """
 
 import ast
@@ -12,11 +12,11 @@ from collections.abc import Collection, Iterator
 
 from fes.store.crash import LINES_FILE
 from toeup.errors import ToeupError
+from toeup.flashing.lines import mark_lines, unparse
 from toeup.flashing.sentences import SENTENCES_FILE, move_sentences
-from toeup.flashing.shedding import shed
+from toeup.flashing.shedding import BORROW, discard, shed
 from toeup.flashing.short_names import (
     not_on_self,
-    numbering_line,
     shorten_arguments,
     shorten_attributes,
     shorten_globals,
@@ -190,25 +190,16 @@ class _Globals(ast.NodeTransformer):
         return node
 
 
-def _statements(tree: ast.AST) -> list[ast.stmt | ast.ExceptHandler]:
-    return [node for node in ast.walk(tree) if isinstance(node, ast.stmt | ast.ExceptHandler)]
-
-
-def _unparse(tree: ast.Module) -> str:
-    """With each statement on the line that its node names."""
-    # It would search all the globals before each use of these. Any other is used too seldom to matter.
-    lines = [numbering_line(tree) + "; len, min, max, abs, next = len, min, max, abs, next"]
-    for node in ast.walk(tree):
-        # MicroPython runs `a, b = c, d` without building a tuple, but not if it is put in brackets.
-        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple) and len(node.value.elts) > 1:
-            node.value = ast.Name(", ".join(map(ast.unparse, node.value.elts)))
-    text = ast.unparse(tree)
-    pairs = zip(_statements(ast.parse(text)), _statements(tree), strict=True)
-    wanted = {written.lineno: getattr(node, "lineno", 0) for written, node in pairs}
-    for number, line in enumerate(text.splitlines(), 1):
-        if line:
-            lines += [""] * (wanted.get(number, 0) - len(lines) - 1) + [line]
-    return "\n".join(lines)
+def _fold_derived(trees: Collection[ast.Module]) -> None:
+    """Arithmetic on another module's constants is a constant too, once the modules are one."""
+    tops = [node for tree in trees for node in tree.body if isinstance(node, ast.Assign)]
+    constants = {name for node in tops if _is_const(node) for name in _bound(node)}
+    for node in tops:
+        leaves = [part for part in ast.walk(node.value) if isinstance(part, ast.expr)]
+        names = {part.id for part in leaves if isinstance(part, ast.Name)}
+        plain = all(isinstance(part, ast.BinOp | ast.UnaryOp | ast.Name | ast.Constant) for part in leaves)
+        if isinstance(node.value, ast.BinOp) and plain and names and names <= constants:
+            node.value = ast.Call(ast.Name("const", ast.Load()), [node.value], [])
 
 
 def _parse(path: str, source: str) -> ast.Module:
@@ -225,21 +216,18 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
     """
     modules = {path: path.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for path in sources}
     trees = {modules[path]: _parse(path, source) for path, source in sources.items()}
+    _fold_derived(trees.values())
     program = _Program(trees)
     # Only these modules handle MicroPython's own objects, whose names must stay.
     foreign = {
         name for module in trees if module.startswith(_HARDWARE) for name in not_on_self(trees[module])
     }
-    joined = ast.Module([], [])
-    lengths = {modules[path]: (path, len(source.splitlines())) for path, source in sources.items()}
-    before, table = 1, ""
-    for module in program.order:
-        path, length = lengths[module]
-        ast.increment_lineno(trees[module], before)
-        table += f"{before} {path}\n"
-        before += length
+    joined = ast.parse(BORROW)
+    for index, module in enumerate(program.order):
+        mark_lines(trees[module], index)
         _Globals(program, module).visit(trees[module])
         joined.body += [node for node in trees[module].body if getattr(node, "name", "") not in unused]
+    discard(joined)
     shed(joined)
     sentences = move_sentences(joined)
     shorten_attributes(joined, foreign | _OBSERVED)
@@ -251,4 +239,6 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
 
     absorbed = set(program.order) - {"fes"}
     apart = {path: source for path, source in sources.items() if modules[path] not in absorbed}
-    return apart | {"fes/boot.py": _unparse(joined), LINES_FILE: table, SENTENCES_FILE: sentences}
+    paths = {module: path for path, module in modules.items()}
+    text, table = unparse(joined, [paths[module] for module in program.order])
+    return apart | {"fes/boot.py": text, LINES_FILE: table, SENTENCES_FILE: sentences}

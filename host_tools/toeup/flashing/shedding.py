@@ -1,6 +1,31 @@
-"""Turns each `shed(function)` into statements that free that function, and all that only it used."""
+"""Gives `shed`, `discard` and `borrow` of `fes.compat` their effect: to free code that will not run again."""
 
 import ast
+
+BORROW = """
+def borrow(name):
+    modules = __import__('sys').modules
+    module = __import__(name, None, None, ('__name__',))
+    package, _, child = name.rpartition('.')
+    if modules.pop(name, None):
+        setattr(modules[package], child, None)
+    return module
+"""
+
+
+def discard(tree: ast.Module) -> None:
+    """As with `shed`, the function that calls it must have one `global` statement."""
+    for function in [top for top in tree.body if isinstance(top, ast.FunctionDef)]:
+        for block in [node.body for node in ast.walk(function) if isinstance(node, ast.FunctionDef | ast.If)]:
+            for index, node in enumerate(block[:]):
+                match node:
+                    case ast.Expr(value=ast.Call(func=ast.Name(id="discard"), args=classes)):
+                        names = [ast.unparse(each) for each in classes]
+                        block[index] = ast.copy_location(
+                            ast.parse(" = ".join([*names, "None"])).body[0], node
+                        )
+                        (declared,) = [part for part in function.body if isinstance(part, ast.Global)]
+                        declared.names += names
 
 
 def _is_shed(node: ast.AST) -> bool:
@@ -17,7 +42,7 @@ def _users(tree: ast.Module) -> dict[str, set[str]]:
             parts += [(top.name, base) for base in top.bases]
         for user, part in parts:
             for node in ast.walk(part):
-                if isinstance(node, ast.Name):
+                if isinstance(node, ast.Name) and isinstance(node.ctx, ast.Load):
                     users.setdefault(node.id, set()).add(user)
     return users
 

@@ -29,7 +29,7 @@ def modules(board: Board) -> "dict[str, Module]":
         "gc": _gc(board),
         "select": Module(poll=lambda: usb.Poll(board), POLLIN=usb.POLLIN, POLLOUT=usb.POLLOUT),
         "micropython": Module(const=lambda value: value),
-        "sys": Module(stdin=stream, stdout=stream, print_exception=_print_exception),
+        "sys": Module(stdin=stream, stdout=stream, print_exception=_print_exception, modules={}),
     }
 
 
