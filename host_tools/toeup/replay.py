@@ -23,7 +23,6 @@ Warn = Callable[[str], None]
 _REMEDIES = {
     "shank_imu": "the shank sensor's values are frozen or zero; no new step is served until they vary again",
     "foot_lost": "the foot sensor's values are frozen or zero; pitch is empty until they vary again",
-    "foot_turned": "the foot sensor seems to have turned; its pitch is not used until its axes are found",
 }
 
 

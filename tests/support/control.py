@@ -4,6 +4,7 @@ import functools
 import math
 from collections import deque
 from dataclasses import replace
+from types import SimpleNamespace
 from unittest import mock
 
 from fes.control import controller
@@ -48,8 +49,9 @@ class Bench:
         self.gain_deg, self.hanging_deg = gain_deg, hanging_deg
         self.settings = Settings.from_dict({**FITTING, **settings})
         self.emg = 400
-        self.steps = steps = mock.NonCallableMock(
-            lift=False, moved=False, irregular=False, swing_ticks=60, tilt_cdeg=0, rate_dps16=0
+        motion = SimpleNamespace(tilt=0, rate=0, rate_dps16=0, fresh=True)
+        self.steps = steps = SimpleNamespace(
+            lift=False, irregular=False, motion=motion, habits=SimpleNamespace(swing_ticks=60)
         )
         steps.update = lambda *_: self._event
         network = mock.NonCallableMock(level=lambda: self.emg)
@@ -81,11 +83,13 @@ class Bench:
     def stride(self, flags=lambda tick: VALID):
         """Sets `widths_us`, one for each tick of the swing, and returns the peak pitch."""
         self.widths_us, pitches_deg = [], []
-        ticks = self.steps.swing_ticks
+        ticks = self.steps.habits.swing_ticks
         for tick in range(ticks):
             shank_deg = -13 - 30 * math.cos(math.pi * tick / ticks)
-            self.steps.tilt_cdeg = round(100 * (shank_deg + 9))
-            self.steps.rate_dps16 = round(16 * 3000 * math.pi / ticks * math.sin(math.pi * tick / ticks))
+            self.steps.motion.tilt = round(1600 * (shank_deg + 9))
+            self.steps.motion.rate_dps16 = round(
+                16 * 3000 * math.pi / ticks * math.sin(math.pi * tick / ticks)
+            )
             self.pitch_deg = shank_deg + self._ankle_deg
             pitches_deg.append(self.pitch_deg)
             self.widths_us.append(self.tick(True, flags(tick)))

@@ -1,9 +1,11 @@
 """Feeds motion straight to the firmware's gait code."""
 
 import functools
+import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy.spatial.transform import Rotation
 
 from fes.gait.calibration import Calibrator
 from fes.gait.events import NAMES
@@ -31,6 +33,8 @@ class Seen(NamedTuple):
     lift: np.ndarray
     moved: np.ndarray
     irregular: np.ndarray
+    sign: np.ndarray
+    away: np.ndarray  # from the calibrated axes
 
 
 def samples(motion):
@@ -50,14 +54,30 @@ def filter_pitch(motion, mounting):
     return np.array([(pitch.update(sample), pitch.flags) for sample in samples(motion)])
 
 
-def detect(motion, mounting, from_foot=None):
+def watch(motion, mounting, look):
+    """`look(detector, event)` on each tick."""
     steps = StepDetector(mounting)
-    from_foot = [(0, 0)] * len(motion) if from_foot is None else from_foot.tolist()
-    rows = [
-        (NAMES[steps.update(sample, *foot)], steps.lift, steps.moved, steps.irregular)
-        for sample, foot in zip(samples(motion), from_foot, strict=True)
-    ]
-    return Seen(*map(np.array, zip(*rows, strict=True)))
+    return [look(steps, steps.update(sample)) for sample in samples(motion)]
+
+
+def detect(motion, mounting):
+    def look(steps, event):
+        away = max(angle_deg(getattr(steps.axes, name), getattr(mounting, name)) for name in ("right", "up"))
+        return NAMES[event], steps.lift, steps.axes.moved, steps.irregular, steps.sign, away > 3
+
+    return Seen(*map(np.array, zip(*watch(motion, mounting, look), strict=True)))
+
+
+def angle_deg(a, b):
+    cosine = sum(x * y for x, y in zip(a, b, strict=True)) / math.hypot(*a) / math.hypot(*b)
+    return math.degrees(math.acos(max(-1, min(1, cosine))))
+
+
+def turned(motion, mounting, axis, by_deg):
+    """As felt by a sensor that has turned about one of the segment's axes."""
+    turn = Rotation.from_rotvec(np.array(getattr(mounting, axis)) / 4096 * np.radians(by_deg)).as_matrix()
+    bias_dps = np.array(mounting.bias) / 16
+    return np.hstack([motion[:, :3] @ turn, (motion[:, 3:] - bias_dps) @ turn + bias_dps])
 
 
 def stimulated(lift):

@@ -61,3 +61,25 @@ def pedalling(rate_hz, hip_m=-0.2 + 0.72j, duration_s=15):
     reach = ankle - hip_m
     knee = hip_m + 0.43 * np.exp(1j * (np.angle(reach) + np.arccos(abs(reach) / 0.86)))
     return sensed(np.angle((knee - ankle) / 1j, deg=True), 0.7 * knee + 0.3 * ankle)
+
+
+def sideways(motion):
+    """The same movement across the line of walking."""
+    return motion[:, [2, 1, 0, 5, 4, 3]] * [-1, 1, 1, -1, 1, 1]
+
+
+def side_steps(count):
+    """The leg swings out from the hip, and the body then follows over the planted foot."""
+    time_s = times_s(1.3 * count)
+    stride, phase_s = np.divmod(time_s, 1.3)
+    out, over = ease(phase_s / 0.45), ease((phase_s - 0.55) / 0.6)
+    tilt = np.radians(18) * (out - over)
+    ankle_m = 0.28 * (stride + out) + 0.03j * np.sin(np.pi * out) ** 2
+    return sideways(sensed(np.degrees(tilt), ankle_m + 0.3j * np.exp(1j * tilt)))
+
+
+def knee_rocking(angle_deg, rate_hz, pause_s=0):
+    """Seated, with the foot planted."""
+    phase_s = times_s(25) % (1 / rate_hz + pause_s)
+    tilt_deg = angle_deg * np.sin(np.pi * np.minimum(phase_s * rate_hz, 1)) ** 2
+    return sideways(sensed(tilt_deg, 0.3j * np.exp(1j * np.radians(tilt_deg))))

@@ -20,6 +20,7 @@ _LEAD_SPREAD_PCT = const(16)
 # Cosines, of 4096.
 _UPRIGHT = const(3956)  # 15 deg
 _ALIKE = const(3712)  # 25 deg
+_ROLLING = const(3228)  # 38 deg
 _ASKEW = const(2896)  # 45 deg
 
 
@@ -168,7 +169,7 @@ class Axes:
 
     def _settle(self, up: list, slanted: bool) -> None:
         home = self._mounting
-        near = _ASKEW if self._foot else _ALIKE  # some feet roll nearly as much as they pitch
+        near = _ROLLING if self._foot else _ALIKE  # some feet roll nearly as much as they pitch
         if self._turned or self._tipped or slanted or _dot(self._usual, home.right) < near:
             self._turned = _adopt(self.right, self._usual, home.right, near)
             if slanted or _dot(up, home.up) > 2 * _UPRIGHT:

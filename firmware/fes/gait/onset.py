@@ -21,6 +21,8 @@ IN_THE_AIR = const(6)
 _LEAD_TICKS = const(15)  # how long before the swing to lift, at the present rate; the muscle needs it
 _PUSHING_OFF = -30 * DPS
 _REVERSING = 2 * DPS  # in a tick
+_GENTLE = DPS * 3 // 4
+_REVERSED = 5 * DPS
 _JOLT = 35 * DPS  # in a tick: no muscle does that to a resting leg
 _JOLT_TICKS = const(10)
 _JUST_STOOD_LOOKS = const(10)
@@ -30,6 +32,11 @@ _SLANTED = -18 * DEG  # a leg on a pedal rests further back than this; a standin
 _SOME_SPEED = 4 * CM_S
 _STEP_SPEED = 12 * CM_S
 _SURE_SPEED = 70 * CM_S
+
+
+def _is_reversing(motion: "Motion") -> bool:
+    """The rate climbs steeply out of its trough; a slow leg's climbs gently, and is believed past zero."""
+    return motion.rising > (_REVERSING if motion.rate < _REVERSED else _GENTLE)
 
 
 class Onset:
@@ -49,7 +56,7 @@ class Onset:
         if motion.rate < _PUSHING_OFF and motion.tilt + _LEAD_TICKS * motion.rate < habits.rearmost:
             return HEEL_OFF
         # Before it is due, a shorter step looks like the end of the landing.
-        if motion.rising > _REVERSING and stance_ticks * 8 > (habits.stride_ticks - habits.swing_ticks) * 7:
+        if stance_ticks * 8 > (habits.stride_ticks - habits.swing_ticks) * 7 and _is_reversing(motion):
             if motion.travel > _SOME_SPEED:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:
@@ -62,7 +69,7 @@ class Onset:
         self._follow_trough(motion, stance)
         if not stance.stood or motion.tilt > _AHEAD:
             return 0
-        if motion.rising > _REVERSING and (stance.upright > _SLANTED or motion.travel > _SURE_SPEED):
+        if _is_reversing(motion) and (stance.upright > _SLANTED or motion.travel > _SURE_SPEED):
             # 1 cm/s, and as much again for each 14 deg of this leg's usual sweep.
             if self.lead > _SOME_SPEED and motion.travel > CM_S + self._habits.sweep // 102:
                 return KNEE_LEADS

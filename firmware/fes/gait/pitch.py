@@ -17,17 +17,17 @@ if TYPE_CHECKING:
     from collections.abc import Iterator
 
 VALID = const(1)
-MOVED = const(2)  # the sensor has turned, and its axes are not yet found again
+MOVED = const(2)  # the sensor has turned; sent only by older foot units, which do not find their axes again
 STILL = const(4)  # the foot is on the ground
 UNUSUAL = const(8)  # since it was last still, the foot has turned, changed level or gone long uncorrected
 CARRIED = const(16)  # not measured: the radio link has carried the pitch across a gap
-TIPPED = const(32)  # the flat foot does not read zero, and the zero has yet to follow
+TIPPED = const(32)  # the sensor seems to sit otherwise, and its zero or its axes have yet to follow
 
 _RADIAN = const(1464)  # from eight times 1/16 deg/s to 2 ** -30 rad per tick
 _STILL_RATE = const(640)  # 56 deg/s over three axes, in 2 ** -16 rad per tick
 _CALM_MARGIN = const(130)  # 11 deg/s
 _STILL_ERROR = const(2048)  # 0.25 g over three axes
-_MOST_DOUBT = const(24000)
+_MOST_DOUBT = const(30000)
 _SURE_TICKS = const(8)  # a swinging foot can pass for still, but not for long
 _RECOVERY_TICKS = const(16)
 _STRIDE_TICKS = const(25)  # the least that a foot spends in the air
@@ -158,8 +158,7 @@ class PitchFilter:
                     unsettled = _RECOVERY_TICKS if sole.tipped else unsettled
                     stood = 0
                 # The longer the gyro runs alone, the more the two may differ.
-                if doubt < _MOST_DOUBT:
-                    doubt += aloft >> 2
+                doubt += aloft >> 2
                 heading += (x * wx + y * wy + z * wz) >> 13
                 climb += upward - gravity
                 height += climb if -8 * _STAIR < height < 8 * _STAIR else 0
@@ -171,6 +170,7 @@ class PitchFilter:
                 uy += (2 * ay - y) << 8
                 uz += (2 * az - z) << 8
                 unsettled = _RECOVERY_TICKS
+                doubt = _MOST_DOUBT
                 climb = height = 0
                 flags = UNUSUAL
 
@@ -189,6 +189,6 @@ class PitchFilter:
                 next(follower)
                 fx, fy, fz = axes.forward
                 zero = sole.zero_cdeg
-                standing = VALID | MOVED * axes.moved | UNUSUAL * sole.sloped | TIPPED * sole.tipped
+                standing = VALID | (TIPPED | UNUSUAL if axes.moved or sole.tipped else UNUSUAL * sole.sloped)
             self.flags = flags | standing
             yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - zero

@@ -4,6 +4,8 @@ from fes.compat import const
 
 _FLAT_CDEG = const(400)  # a foot lies flat to within this, from one stance to the next,
 _ROLLED_CDEG = const(-550)  # but reads lower if the heel rises early
+_STAIR_MM = const(150)
+_LEVEL_MM = const(-20)
 _STRIDES = const(3)
 _DESCENT_MM_DEG = const(4)  # half of what a short stride descends on a ramp
 
@@ -25,9 +27,10 @@ class Sole:
         rise_mm -= self._level_mm
         self.sloped = not _ROLLED_CDEG < off_cdeg < _FLAT_CDEG
         self.tipped = self.sloped and (off_cdeg > 0 or 100 * rise_mm > _DESCENT_MM_DEG * off_cdeg)
-        if not self.sloped and abs(rise_mm) < 150:
-            self._level_mm += rise_mm >> 3  # impacts give each foot an error of its own
-            if self.zero_cdeg and rise_mm > -20:
+        if not self.sloped and abs(rise_mm) < _STAIR_MM:
+            if not self.zero_cdeg:
+                self._level_mm += rise_mm >> 3  # impacts give each foot an error of its own
+            elif rise_mm > _LEVEL_MM:
                 self.zero_cdeg += off_cdeg >> 2
         if not self.tipped or abs(flat_cdeg - self._flat_cdeg) > _FLAT_CDEG:
             self._strides = 0

@@ -21,6 +21,7 @@ _MOST_UNREST = const(2000000)
 _BACKWARD = -35 * CM_S
 _UPRIGHT = -14 * DEG
 # In looks, which are 20 ms apart.
+_LASTING_LOOKS = const(20)
 _REST_LOOKS = const(65)
 _STROKE_LOOKS = const(44)  # of standing upright, to work off one turn of a pedal
 
@@ -42,7 +43,7 @@ class Stance:
 
     def _watch(self, motion: "Motion") -> "Generator[None, bool, None]":
         """On every other tick, is sent whether the foot is being lifted."""
-        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = 0
+        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = 0
         rested = counted = False
         while True:
             lift = yield
@@ -66,9 +67,11 @@ class Stance:
             peak = unrest if unrest > peak else peak - (peak * 11 >> 10)
 
             resting = resting + (resting < _REST_LOOKS) if unrest < _QUIET else 0
-            planted = resting or unrest << 8 < peak * _PLANTED_SHARE
-            self.support = AT_REST if resting == _REST_LOOKS else PLANTED if planted else FREE
             self.calm = calm = resting > 0 or unrest << 8 < peak * _CALM_SHARE
+            lasted = lasted + (lasted < _LASTING_LOOKS) if calm else 0
+            # A stiff leg rolls too briskly to be very calm, but does so for long.
+            planted = resting or unrest << 8 < peak * _PLANTED_SHARE or lasted == _LASTING_LOOKS
+            self.support = AT_REST if resting == _REST_LOOKS else PLANTED if planted else FREE
 
             if lift:
                 self.stood = rested = False

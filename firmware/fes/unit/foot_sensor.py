@@ -3,7 +3,7 @@
 from fes.compat import const
 from fes.errors import Refused
 from fes.gait.calibration import Calibrator
-from fes.gait.pitch import MOVED, PitchFilter
+from fes.gait.pitch import PitchFilter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -61,7 +61,7 @@ class FootSensor:
     def condition(self) -> str:
         if not self.present:
             return "lost"
-        return "turned" if self.flags & MOVED else "ok" if self.flags else "uncalibrated"
+        return "ok" if self.flags else "uncalibrated"
 
     def calibrate(self, wanted: bool) -> None:
         if wanted:

@@ -23,6 +23,7 @@ class Chunk:
     foot: np.ndarray | None
     ref_event: np.ndarray | None = None
     ref_pitch_deg: np.ndarray | None = None
+    ref_activity: np.ndarray | None = None
 
 
 class Recording:
@@ -78,16 +79,22 @@ class Recording:
     def _with_references(self, chunk: Chunk) -> Chunk:
         file = self._files[0]
         event_column, pitch_column = file.table.find("ref_event"), file.table.find("ref_pitch_deg")
-        times, events, pitches = [], [], []
+        activity_column = file.table.find("ref_activity")
+        times, events, pitches, activities = [], [], [], []
         for block, block_s in file.timed_blocks():
             times.append(np.round(block_s - self._origin_s, 6))
             if event_column is not None:
                 events += block.text(event_column)
+            if activity_column is not None:
+                activities += block.text(activity_column)
             if pitch_column is not None:
                 pitches.append(block.numbers([pitch_column], allow_missing=True)[:, 0])
         time_s = np.concatenate(times)
         if pitches:
             chunk = replace(chunk, ref_pitch_deg=np.interp(chunk.time_s, time_s, np.concatenate(pitches)))
+        if activities:
+            rows = np.interp(chunk.time_s, time_s, np.arange(len(time_s))).round().astype(int)
+            chunk = replace(chunk, ref_activity=np.char.lower(activities)[rows])
         if events:
             words = np.char.lower(events)
             ticks = np.interp(time_s, chunk.time_s, np.arange(self.ticks)).round().astype(int)

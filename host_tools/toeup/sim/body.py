@@ -16,7 +16,7 @@ class Stride:
     """What really happened from one mid-stance to the next. Times are on the body's clock."""
 
     number: int  # from 1
-    kind: str  # walk, start, stop, turn, shuffle, ramp, stairs, stumble or recorded
+    kind: str  # walk, start, stop, turn, shuffle, ramp, stairs, stumble, stiff or recorded
     start_s: float
     toe_off_s: float
     swing_start_s: float  # the shank starts to swing forward

@@ -11,6 +11,8 @@ from toeup.sim.ankle import GRAVITY_M_S2
 from toeup.sim.body import TICK_S
 from toeup.sim.patient import Patient
 
+AXES = ("forward", "left", "up")
+
 _RAD = math.pi / 180
 _NOISE_M_S2, _NOISE_DPS = 0.04, 0.15
 _BIAS_M_S2, _BIAS_DPS = 0.08, 1.5
@@ -53,15 +55,18 @@ class Sensor:
         self._noise = [rng.gauss(0, patient.noise) for _ in range(_NOISE_DRAWS + 6)]
         self._ring_step = cmath.exp(complex(-1 / site.ring_s, math.tau * site.ring_hz) * TICK_S)
         self._ring = 0j
+        self.worn = True
         self._last = (site.place_m, 0j, 0.0, 0.0, 0.0)
 
     def knock(self, size: float) -> None:
         self._ring += size
 
-    def turn_strap(self, angle_deg: float) -> None:
-        """Turn the sensor about the segment's upward axis."""
+    def turn_strap(self, angle_deg: float, about: str = "up") -> None:
+        """Turn the sensor about one of the segment's axes."""
         cos, sin = math.cos(angle_deg * _RAD), math.sin(angle_deg * _RAD)
-        self._axes = [[x * cos - y * sin, x * sin + y * cos, z] for x, y, z in self._axes]
+        i, j = {"forward": (1, 2), "left": (0, 2), "up": (0, 1)}[about]
+        for axis in self._axes:
+            axis[i], axis[j] = axis[i] * cos - axis[j] * sin, axis[i] * sin + axis[j] * cos
 
     def read(self, ankle_m: complex, pitch_deg: float, roll_deg: float, heading_deg: float) -> list[float]:
         """Move to the segment's new pose. The reading is the mean over the tick, so it is 5 ms old."""
@@ -88,6 +93,9 @@ class Sensor:
         spin = complex((roll_deg - last_roll) / TICK_S, turning_dps * cos) * unpitch
         ax, ay, az = force.real, sideways * cos + felt.imag * sin, force.imag
         gx, gy, gz = spin.real, turning_dps * sin - (pitch_deg - last_pitch) / TICK_S, spin.imag
+
+        if not self.worn:
+            ax, ay, az, gx, gy, gz = 0, 0, GRAVITY_M_S2, 0, 0, 0
 
         (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = self._axes
         first = int(self._random() * _NOISE_DRAWS)

@@ -22,6 +22,7 @@ _WEAK_RESPONSE = (0.6, 0.8)
 
 _SMOOTHING_TICKS = 4  # on each side
 _PUSH_OFF_DEG_M = -8  # for each metre of stride
+_PIVOT_SHARE = 0.28  # of a turn, which is made on the ball of the foot
 _CLEARING = (0.25, 0.8)  # of the time in the air
 
 
@@ -39,11 +40,12 @@ class Path:
     turn_deg: float = 0.0
     lift: float = 1.0  # multiple of the wearer's usual
     trips: bool = False
+    stiff: bool = False  # the knee does not bend
 
     @cached_property
     def push_off_deg(self) -> float:
         """The ankle's angle as the toe leaves the floor."""
-        return _PUSH_OFF_DEG_M * self.length_m
+        return -0.8 * self.push_deg[-1] if self.stiff else _PUSH_OFF_DEG_M * self.length_m
 
     @cached_property
     def pivot_m(self) -> complex:
@@ -60,7 +62,7 @@ def take(actor: Actor, path: Path) -> Iterator[Pose]:
     """The poses of one stride, whose truth is kept in `actor.stride` meanwhile."""
     patient, rng, start = actor.patient, actor.rng, actor.pose
     pushed, swung = len(path.push_deg), len(path.swing_deg)
-    toe_off = pushed - min(round(0.15 * swung), pushed // 4)
+    toe_off = pushed - (1 if path.stiff else min(round(0.15 * swung), pushed // 4))
     actor.stride = _begin(actor, path, toe_off)
     lift_m = path.lift * patient.lift_mm / 1000 * (1 + rng.gauss(0, _LIFT_SD * patient.variation))
     # Motion out of the plane of walking grows with the stride, and no two strides share it.
@@ -94,7 +96,8 @@ def _push_off(start: Pose, path: Path, toe_off: int) -> Iterator[Pose]:
     for tick, shank_deg in enumerate(path.push_deg[:toe_off], 1):
         rolled = ease(max(0.0, (tick - heel_off) / (toe_off - heel_off)) ** 1.8)
         foot_deg = start.foot_deg + rolled * min(0.0, shank_deg + path.push_off_deg - start.foot_deg)
-        yield Pose(shank_deg, toe_m - turned(TOE_M, foot_deg), foot_deg, PLANTED, 0.0, start.heading_deg)
+        heading_deg = start.heading_deg + _PIVOT_SHARE * path.turn_deg * rolled
+        yield Pose(shank_deg, toe_m - turned(TOE_M, foot_deg), foot_deg, PLANTED, 0.0, heading_deg)
 
 
 def _swing(
@@ -112,7 +115,13 @@ def _swing(
     for tick, shank_deg in enumerate(angles, 1):
         air = tick / len(angles)
         gone, arc = ease(air), math.sin(math.pi * air) ** 2
-        forward_m = knee_m + knee_travel_m * air * (1.4 - 0.4 * air) - turned(KNEE_M, shank_deg)
+        # A bending knee leads the swing; a stiff one keeps pace with it.
+        share = (
+            (shank_deg - last.shank_deg) / (angles[-1] - last.shank_deg)
+            if path.stiff
+            else air * (1.4 - 0.4 * air)
+        )
+        forward_m = knee_m + knee_travel_m * share - turned(KNEE_M, shank_deg)
 
         healthy_deg = shank_deg + path.push_off_deg * (1 - ease(air / 0.55))
         slope_deg = start.foot_deg + (path.slope_deg - start.foot_deg) * gone
@@ -120,7 +129,7 @@ def _swing(
         flat_m = start.ankle_m.imag + path.rise_m * gone
         up_m = flat_m + (turned(pivot_m, slope_deg) - turned(pivot_m, healthy_deg)).imag + lift_m * _lift(air)
 
-        heading_deg = start.heading_deg + path.turn_deg * gone + toe_out_deg * arc
+        heading_deg = last.heading_deg + (1 - _PIVOT_SHARE) * path.turn_deg * gone + toe_out_deg * arc
         floor_m = flat_m + turned(TOE_M, slope_deg).imag
         clearing = _CLEARING[0] <= air <= _CLEARING[1]
         ankle_m = complex(forward_m.real, up_m)

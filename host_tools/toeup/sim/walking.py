@@ -12,6 +12,7 @@ from toeup.sim.actor import Actor
 from toeup.sim.body import TICK_S
 from toeup.sim.pose import Pose, ease
 from toeup.sim.resting import rise
+from toeup.sim.sensor import AXES
 from toeup.sim.stride import Path, take
 
 if TYPE_CHECKING:
@@ -42,6 +43,8 @@ class _Style:
     slope_deg: float = 0.0
     rise_m: float = 0.0
     angles_deg: tuple[float, float, float] | None = None  # shank at swing start, landing and mid-stance
+    swing: float = 1.0  # multiple of the swing's share of the stride
+    stiff: bool = False
 
 
 def walk(strides: int | None = None) -> Activity:
@@ -54,8 +57,14 @@ def stop() -> Activity:
     return _steps(_Style("stop", size=0.55), 1)
 
 
-def turn(angle_deg: float = 180, strides: int = 3) -> Activity:
-    return _steps(_Style("turn", size=0.6, duration=1.1, turn_deg=angle_deg / strides), strides)
+def turn(angle_deg: float = 180, strides: int = 3, size: float = 0.6) -> Activity:
+    """A walker who turns without slowing takes steps of `size` 0.9."""
+    return _steps(_Style("turn", size=size, duration=1.1, turn_deg=angle_deg / strides), strides)
+
+
+def stiff_leg(strides: int) -> Activity:
+    """As in a brace: the shank rolls evenly over the foot, and then swings from the hip with no push-off."""
+    return _steps(_Style("stiff", size=0.78, duration=1.4, lift=1.5, stiff=True), strides)
 
 
 def shuffle(strides: int) -> Activity:
@@ -69,8 +78,9 @@ def ramp(strides: int, slope_deg: float = 6) -> Activity:
 
 def stairs(strides: int, up: bool = True) -> Activity:
     """Foot over foot, so two treads a stride."""
-    rise_m, angles_deg = (0.34, (-44, -14, -8)) if up else (-0.34, (-56, 2, -14))
-    return _steps(_Style("stairs", duration=1.2, lift=2, rise_m=rise_m, angles_deg=angles_deg), strides)
+    rise_m, angles_deg, swing = (0.34, (-47, -16, -7), 0.75) if up else (-0.34, (-56, 2, -14), 1)
+    style = _Style("stairs", duration=1.2, lift=2, rise_m=rise_m, angles_deg=angles_deg, swing=swing)
+    return _steps(style, strides)
 
 
 def stumble() -> Activity:
@@ -89,12 +99,27 @@ def change(**factors: float) -> Activity:
     return perform
 
 
-def turn_strap(shank_deg: float = 0, foot_deg: float = 0) -> Activity:
-    """The shank's sensor slips round the leg, or the foot's swivels on the shoe."""
+def turn_strap(shank_deg: float = 0, foot_deg: float = 0, about: str = "up") -> Activity:
+    """The shank's sensor slips round the leg, or the foot's swivels on the shoe.
+
+    About `left` a sensor tips, so that a positive angle reads as toe up. About `forward` it leans sideways.
+    """
+    if about not in AXES:
+        raise ValueError(f"a strap turns about {', '.join(AXES)}, not {about!r}")
 
     def perform(actor: Actor) -> tuple[()]:
-        actor.shank.turn_strap(shank_deg)
-        actor.foot.turn_strap(foot_deg)
+        actor.shank.turn_strap(shank_deg, about)
+        actor.foot.turn_strap(foot_deg, about)
+        return ()
+
+    return perform
+
+
+def leave_foot_unit(left: bool = True) -> Activity:
+    """The foot's sensor lies on the floor from now on, or is worn again."""
+
+    def perform(actor: Actor) -> tuple[()]:
+        actor.foot.worn = not left
         return ()
 
     return perform
@@ -121,22 +146,27 @@ def _plan(actor: Actor, style: _Style) -> Path:
     sweep_deg = patient.sweep_deg * style.size * pace
     lean_deg = -abs(style.slope_deg) / 3
     level_deg = ((FRONT_SHARE - 1) * sweep_deg + lean_deg, FRONT_SHARE * sweep_deg + lean_deg, lean_deg)
-    back_deg, front_deg, end_deg = style.angles_deg or level_deg
+    back_deg, front_deg, end_deg = style.angles_deg or (
+        (-sweep_deg / 2, sweep_deg / 2, 0) if style.stiff else level_deg
+    )
     back_deg += scatter(_BACK_SD_DEG * style.size)
     front_deg += scatter(_FRONT_SD_DEG * style.size)
 
     stride_ticks = patient.stride_s * style.duration / pace / TICK_S
-    stance_ticks = stride_ticks * (1 - patient.swing_share) * (1 + scatter(_STANCE_SD))
-    swing_ticks = round(stride_ticks * patient.swing_share * (1 + scatter(_SWING_SD)))
-    push_ticks, load_ticks = round(0.6 * stance_ticks), round(0.4 * stance_ticks)
+    swing_share = patient.swing_share * style.swing
+    stance_ticks = stride_ticks * (1 - swing_share) * (1 + scatter(_STANCE_SD))
+    swing_ticks = round(stride_ticks * swing_share * (1 + scatter(_SWING_SD)))
+    # Going up, the knee straightens over the planted foot for over half the stance.
+    climbing = style.rise_m > 0
+    push_ticks, load_ticks = (
+        round(share * stance_ticks) for share in ((0.45, 0.55) if climbing else (0.6, 0.4))
+    )
     # Rolling over the planted foot, the shank never quite stops. A closing step all but does.
     rolling_deg = -0.4 * sweep_deg / stance_ticks * (0.1 if style.kind == "stop" else 1)
 
     # The trough of the rate comes about a third of a swing before the swing.
-    lateness = push_ticks / (0.32 * swing_ticks) - 1
-    push = _lobe(
-        actor.pose.shank_deg, back_deg, push_ticks, (lateness, 1), first_deg=actor.shank_dps * TICK_S
-    )
+    powers = (0.2, 0.2) if style.stiff else (2 if climbing else push_ticks / (0.32 * swing_ticks) - 1, 1)
+    push = _lobe(actor.pose.shank_deg, back_deg, push_ticks, powers, first_deg=actor.shank_dps * TICK_S)
     skew = rng.uniform(0.95, 1.35)
     if style.kind == "stumble":
         caught_deg = back_deg + 0.3 * (front_deg - back_deg)
@@ -147,14 +177,19 @@ def _plan(actor: Actor, style: _Style) -> Path:
         swing = _lobe(back_deg, front_deg, swing_ticks, (skew, 1))
     late_deg = scatter(_LATE_SD_DEG * style.size)
     swing = [angle + late_deg * ease(3 * tick / len(swing) - 2) for tick, angle in enumerate(swing, 1)]
-    load = _lobe(swing[-1], end_deg, load_ticks, (1, 4), last_deg=rolling_deg)
+    load = _lobe(
+        swing[-1],
+        end_deg,
+        load_ticks,
+        (0.4, 0.4) if climbing or style.stiff else (1, 4),
+        last_deg=rolling_deg,
+    )
 
     length_m = 0.56 if style.rise_m else LENGTH_M_DEG * sweep_deg
     rise_m = style.rise_m + length_m * math.tan(math.radians(style.slope_deg))
     trips = style.kind == "stumble"
-    return Path(
-        style.kind, push, swing, load, length_m, rise_m, style.slope_deg, style.turn_deg, style.lift, trips
-    )
+    where = length_m, rise_m, style.slope_deg, style.turn_deg
+    return Path(style.kind, push, swing, load, *where, style.lift, trips, style.stiff)
 
 
 def _lobe(

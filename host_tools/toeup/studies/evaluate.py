@@ -1,7 +1,9 @@
 """`make evaluate`: the paper's sensing and ours, side by side on real recordings."""
 
+import contextlib
 import multiprocessing
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Annotated
 
@@ -13,12 +15,15 @@ from rich.progress import track
 from rich.table import Table
 from rich.text import Text
 
+from fes.errors import Refused
 from toeup import bundled, cli
 from toeup.errors import ToeupError
 from toeup.files.emg import read_trials
 from toeup.files.notes import note
-from toeup.studies.evaluate_runs import load, pitch_errors_deg, step_score
-from toeup.studies.evaluate_scores import StepScore
+from toeup.studies.evaluate_daily import DailyScore, daily_rows
+from toeup.studies.evaluate_pitch import peak_score
+from toeup.studies.evaluate_runs import daily_score, load, pitch_errors_deg, step_score
+from toeup.studies.evaluate_scores import StepScore, reference_swings, share
 from toeup.training.scoring import score
 from toeup.training.trainer import OURS, PAPER, Recipe, Trainer
 
@@ -34,8 +39,13 @@ _RUNS = {
 Legs = dict[str, dict[str, StepScore]]
 
 
-def _share(hits: Sequence[bool]) -> str:
-    return f"{np.mean(hits):.1%} ({sum(hits)}/{len(hits)})" if hits else "-"
+@dataclass
+class _Result:
+    name: str
+    steps: dict[str, StepScore] = field(default_factory=dict)
+    daily: DailyScore | None = None
+    pitch: dict[str, float] = field(default_factory=dict)
+    peak: tuple[float, float] | None = None
 
 
 def _median_ms(ticks: Sequence[int]) -> str:
@@ -47,13 +57,13 @@ def _extras(one: StepScore) -> str:
 
 
 _MEASURES: dict[str, Callable[[StepScore], str]] = {
-    "Swings found": lambda one: _share(one.found),
+    "Swings found": lambda one: share(one.found),
     "Extra detections": _extras,
     "mid_swing error": lambda one: _median_ms(one.mid_swing_ticks),
     "heel_strike error": lambda one: _median_ms(one.heel_strike_ticks),
-    "Swings covered": lambda one: _share(one.covered),
-    "First steps covered": lambda one: _share(one.first_covered),
-    "Quiet stances": lambda one: _share(one.quiet),
+    "Swings covered": lambda one: share(one.covered),
+    "First steps covered": lambda one: share(one.first_covered),
+    "Quiet stances": lambda one: share(one.quiet),
 }
 
 
@@ -77,21 +87,46 @@ def _print_steps(legs: Legs) -> None:
     )
     columns = [[runs[run] for runs in legs.values()] for run in _RUNS]
     rows = [[name, *(show(sum(ones, StepScore())) for ones in columns)] for name, show in _MEASURES.items()]
-    rows.insert(
-        1, ["Worst leg", *(_share(min((one.found for one in ones), key=np.mean)) for ones in columns)]
-    )
+    rows.insert(1, ["Worst leg", *(share(min((one.found for one in ones), key=np.mean)) for ones in columns)])
     _print(f"All {len(legs)} legs", ["Measure", *_RUNS], rows)
 
 
-def _score_file(job: tuple[Path, str, int | None]) -> tuple[str, dict[str, StepScore], dict[str, float]]:
+def _score_file(job: tuple[Path, str, int | None]) -> _Result:
     path, name, seed = job
     walk = load(path, seed)
-    steps, pitch = {}, {}
-    if walk.shank is not None and walk.ref_event is not None:
-        steps = {run: step_score(name, walk, *how) for run, how in _RUNS.items()}
+    result = _Result(name)
+    swings = [] if walk.ref_event is None else reference_swings(walk.ref_event)
+    if walk.shank is not None and walk.ref_event is not None and walk.ref_activity is not None:
+        result.daily = daily_score(name, walk)
+    elif walk.shank is not None and swings:
+        result.steps = {run: step_score(name, walk, *how) for run, how in _RUNS.items()}
+    level = [swing for swing in swings if walk.ref_activity is None or walk.ref_activity[swing[1]] == "walk"]
+    if walk.foot is not None and level:
+        with contextlib.suppress(Refused):  # the replay has said that it cannot be calibrated
+            result.peak = peak_score(walk.foot, level)
     if walk.foot is not None and walk.ref_pitch_deg is not None:
-        pitch = pitch_errors_deg(name, walk)
-    return name, {run: one for run, one in steps.items() if one.found}, pitch
+        result.pitch = pitch_errors_deg(name, walk)
+    return result
+
+
+def _print_results(results: Sequence[_Result]) -> None:
+    for one in results:
+        if not (one.steps or one.daily or one.pitch or one.peak):
+            note(
+                f"{one.name} is not scored: it needs a shank with whole swings, or a foot with ref_pitch_deg"
+            )
+    if legs := {one.name: one.steps for one in results if one.steps}:
+        _print_steps(legs)
+    if days := {one.name: one.daily for one in results if one.daily}:
+        header = ["Source", "Activity", "Swings covered", "Worst recording", "Stray bursts", "Minutes"]
+        _print("Daily life, adaptive", header, list(daily_rows(days)))
+        stopped = [name for name, day in days.items() if day.stopped]
+        print(f"Stopped by a fault: {', '.join(stopped) or 'none'} of {len(days)} recordings\n")
+    if rows := [[one.name, f"{one.peak[0]:+.1f}", f"{one.peak[1]:.0%}"] for one in results if one.peak]:
+        _print("Toe pitch in level strides", ["Recording", "Peak less offline VQF's, deg", "UNUSUAL"], rows)
+    if feet := {one.name: one.pitch for one in results if one.pitch}:
+        rows = [[name, *(f"{error:.2f}" for error in pitch.values())] for name, pitch in feet.items()]
+        _print("Toe pitch, RMS error in degrees", ["Recording", *next(iter(feet.values()))], rows)
 
 
 def _score_network(job: tuple[Path, Path, Recipe]) -> list[str]:
@@ -138,16 +173,7 @@ def main(
             track(pool.imap(_score_file, jobs), "Replaying", len(jobs), console=Console(stderr=True))
         )
         fits = pool.imap(_score_network, [(*emg, recipe) for recipe in recipes.values()])
-        for name, steps, pitch in results:
-            if not steps and not pitch:
-                note(
-                    f"{name} is not scored: it needs a shank with whole swings, or a foot with ref_pitch_deg"
-                )
-        if legs := {name: steps for name, steps, _ in results if steps}:
-            _print_steps(legs)
-        if feet := {name: pitch for name, _, pitch in results if pitch}:
-            rows = [[name, *(f"{error:.2f}" for error in pitch.values())] for name, pitch in feet.items()]
-            _print("Toe pitch, RMS error in degrees", ["Recording", *next(iter(feet.values()))], rows)
+        _print_results(results)
         if recipes:
             with Console(stderr=True).status("Training with each subject left out"):
                 rows = [[name, *rs] for name, rs in zip(recipes, fits, strict=True)]

@@ -2,19 +2,27 @@
 
 import imufusion
 import numpy as np
-from vqf import VQF
+from vqf import VQF, offlineVQF
 
+from fes.gait.mounting import Mounting
+from fes.gait.pitch import UNUSUAL, PitchFilter
+from toeup.body import to_sample
 from toeup.replay import CALIBRATION_TICKS
 from toeup.shim import provision
 from toeup.shim.imu import GRAVITY_M_S2
 
 _TICK_S = 0.01
 _GYRO_WEIGHT = 0.98
+_LANDING_TICKS = 10
+
+
+def _up(quaternions: np.ndarray) -> np.ndarray:
+    w, x, y, z = quaternions.T
+    return np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
 
 
 def _vqf(acceleration: np.ndarray, rate_dps: np.ndarray) -> np.ndarray:
-    w, x, y, z = VQF(_TICK_S).updateBatch(np.radians(rate_dps), acceleration)["quat6D"].T
-    return np.column_stack([2 * (x * z - w * y), 2 * (y * z + w * x), 1 - 2 * (x * x + y * y)])
+    return _up(VQF(_TICK_S).updateBatch(np.radians(rate_dps), acceleration)["quat6D"])
 
 
 def _imufusion(acceleration: np.ndarray, rate_dps: np.ndarray) -> np.ndarray:
@@ -47,3 +55,20 @@ def other_pitches_deg(foot: np.ndarray) -> dict[str, np.ndarray]:
         "imufusion": np.degrees(np.arcsin(_imufusion(*motion)[:, 0].clip(-1, 1))),
         "textbook 0.98": _textbook(*motion),
     }
+
+
+def peak_score(foot: np.ndarray, swings: list[tuple[int, int, int]]) -> tuple[float, float]:
+    """The median of our peak less offline VQF's, both from the calibrated zero, and the share `UNUSUAL`."""
+    mounting = Mounting.from_dict(provision.mounting(foot[:CALIBRATION_TICKS].tolist(), "foot"))
+    pitch = PitchFilter(mounting)
+    ours_cdeg, flags = np.array(
+        [(pitch.update(to_sample(row)) + pitch.sole.zero_cdeg, pitch.flags) for row in foot.tolist()]
+    ).T
+    rate = np.radians(foot[:, 3:] - np.array(mounting.bias) / 16)
+    up = _up(
+        offlineVQF(np.ascontiguousarray(rate), np.ascontiguousarray(foot[:, :3]), None, _TICK_S)["quat6D"]
+    )
+    theirs_deg = np.degrees(np.arcsin((up @ mounting.forward / 4096).clip(-1, 1)))
+    spans = [slice(peak, end + _LANDING_TICKS) for _, peak, end in swings]
+    errors_deg = [ours_cdeg[span].max() / 100 - theirs_deg[span].max() for span in spans]
+    return float(np.median(errors_deg)), float(np.mean([flags[end] & UNUSUAL > 0 for _, _, end in swings]))

@@ -8,8 +8,10 @@ import numpy as np
 from scipy.spatial.transform import Rotation
 
 from toeup.files.notes import note
+from toeup.files.options import ReadOptions
 from toeup.files.recording import Chunk, Recording, open_recording
 from toeup.replay import replay
+from toeup.studies.evaluate_daily import DailyScore, score_day
 from toeup.studies.evaluate_pitch import other_pitches_deg
 from toeup.studies.evaluate_scores import StepScore, reference_swings, score_steps
 from toeup.trace import Row
@@ -28,7 +30,7 @@ class _Loaded(Recording):
 
 def load(path: Path, seed: int | None = None) -> Chunk:
     """With a seed, each sensor is turned at random and its gyro given a bias of up to 20 deg/s an axis."""
-    walk = open_recording(path).load(references=True)
+    walk = open_recording(path, ReadOptions(accept=("clipping",))).load(references=True)
     if seed is None:
         return walk
     rng = np.random.default_rng([seed, *path.name.encode()])
@@ -52,6 +54,15 @@ def step_score(name: str, walk: Chunk, mode: str, with_foot: bool) -> StepScore:
     rows = _trace(name, walk if with_foot else replace(walk, foot=None), mode)
     events, widths_us = [row.event for row in rows], [row.pulse_us for row in rows]
     return score_steps(reference_swings(walk.ref_event), events, widths_us)
+
+
+def daily_score(name: str, walk: Chunk) -> DailyScore:
+    assert walk.ref_event is not None and walk.ref_activity is not None
+    rows = _trace(name, walk, "adaptive")
+    stopped = any(row.state == "fault" for row in rows)
+    return score_day(
+        reference_swings(walk.ref_event), walk.ref_activity, [row.pulse_us for row in rows], stopped
+    )
 
 
 def pitch_errors_deg(name: str, walk: Chunk) -> dict[str, float]:

@@ -10,7 +10,7 @@ _LATE_TICKS = 10  # past a swing's end, within which a mid_swing is still that s
 _ONSET_TICKS = 2
 _AFTER_TICKS = 30
 _BEFORE_TICKS = 25
-_REST_TICKS = 250
+REST_TICKS = 250
 
 
 @dataclass
@@ -29,6 +29,10 @@ class StepScore:
         return StepScore(*(getattr(self, one.name) + getattr(other, one.name) for one in fields(self)))
 
 
+def share(hits: Sequence[bool]) -> str:
+    return f"{np.mean(hits):.1%} ({sum(hits)}/{len(hits)})" if hits else "-"
+
+
 def reference_swings(ref_event: Sequence[str] | np.ndarray) -> list[tuple[int, int, int]]:
     """The start, peak and end of each swing that has all three."""
     marks = [(tick, word) for tick, word in enumerate(ref_event) if word]
@@ -39,7 +43,7 @@ def reference_swings(ref_event: Sequence[str] | np.ndarray) -> list[tuple[int, i
     ]
 
 
-def _is_covered(pulses: np.ndarray, start: int, end: int) -> bool:
+def is_covered(pulses: np.ndarray, start: int, end: int) -> bool:
     """Whether a train was running by the onset, and no pulse then failed to come before `end`."""
     onset = start + _ONSET_TICKS
     train = pulses[(pulses > onset - PERIOD_TICKS) & (pulses <= end)]
@@ -61,8 +65,8 @@ def score_steps(
             score.extra_ticks.remove(decided)
             score.mid_swing_ticks.append(decided - peak)
             score.heel_strike_ticks += (strikes[strikes > decided][:1] - end).tolist()
-        score.covered.append(_is_covered(pulses, start, end))
-        if last_end is None or start - last_end > _REST_TICKS:
+        score.covered.append(is_covered(pulses, start, end))
+        if last_end is None or start - last_end > REST_TICKS:
             score.first_covered.append(score.covered[-1])
         if last_end is not None and last_end + _AFTER_TICKS <= start - _BEFORE_TICKS:
             during = (pulses >= last_end + _AFTER_TICKS) & (pulses <= start - _BEFORE_TICKS)

@@ -7,13 +7,9 @@ from scipy.spatial.transform import Rotation
 from fes.errors import Damaged, Refused
 from fes.gait.calibration import Calibrator
 from fes.gait.mounting import Mounting
-from support.gait import HARD_LEGS, calibrate, mountings, recorded, samples, simulate
+from support.gait import HARD_LEGS, angle_deg, calibrate, mountings, recorded, samples, simulate
 from toeup.sim.resting import sit, stand
 from toeup.sim.walking import walk
-
-
-def angle_deg(a, b):
-    return np.degrees(np.arccos(np.clip(np.dot(a, b) / np.linalg.norm(a) / np.linalg.norm(b), -1, 1)))
 
 
 @pytest.mark.parametrize("site", ["shank", "foot"])
@@ -68,3 +64,10 @@ def test_a_mounting_survives_storage():
 def test_a_damaged_mounting_is_refused(up):
     with pytest.raises(Damaged, match="calibrate again"):
         Mounting.from_dict(mountings()[0].to_dict() | {"up": up})
+
+
+@pytest.mark.parametrize("first", [310, 345, 380, 415])
+def test_the_bias_needs_no_standing(first):
+    shank = simulate([stand(3), walk(14)]).shank
+    usual = mountings()[0]
+    assert abs(np.dot(np.subtract(calibrate(shank[first:]).bias, usual.bias), usual.right)) / 4096 / 16 < 0.7

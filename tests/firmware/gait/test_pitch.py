@@ -7,6 +7,8 @@ from support.wearer import perform
 from toeup.sim.patient import PATIENTS
 from toeup.sim.resting import cycle, stand, swing_leg
 from toeup.sim.walking import stairs, turn, walk
+from toeup.studies.evaluate_pitch import peak_score
+from toeup.studies.evaluate_scores import reference_swings
 
 
 def error_deg(walk, start=0):
@@ -35,6 +37,33 @@ def test_the_peak_that_learning_steers_is_unbiased(patient):
     swings = [slice(round(one.mid_swing_s * 100), round(one.end_s * 100)) for one in strides]
     errors = [pitch_deg[swing].max() - one.peak_pitch_deg for swing, one in zip(swings, strides, strict=True)]
     assert abs(np.mean(errors)) < 0.7
+
+
+@pytest.mark.parametrize("leg", HARD_LEGS)
+def test_real_peaks_agree_with_an_offline_filter_and_level_strides_are_usual(recordings, leg):
+    walk = recorded(recordings, leg)
+    error_deg, unusual = peak_score(walk.foot, reference_swings(walk.ref_event))
+    assert abs(error_deg) <= 1 and unusual <= 0.05
+
+
+@pytest.mark.xfail(strict=True, reason="clipped at 2 g in every stride, which misleads the reference too")
+@pytest.mark.parametrize("name", ["hugadb_01", "hugadb_06"])
+def test_so_do_those_of_a_clipped_accelerometer(recordings, name):
+    walk = recorded(recordings, name)
+    error_deg, unusual = peak_score(walk.foot[:12000], reference_swings(walk.ref_event[:12000]))
+    assert abs(error_deg) <= 1 and unusual <= 0.05
+
+
+def test_a_foot_that_never_stops_rolling_is_still_corrected():
+    """A fast walker's instep turns at 50 deg/s even when flat."""
+    _, foot, strides = simulate([stand(1), walk(14)], "fast")
+    mounting = mountings("fast")[1]
+    foot[round(strides[0].end_s * 100) :, 3:] += np.array(mounting.up) / 4096 * 50
+    flags = filter_pitch(foot, mounting)[:, 1]
+    assert all(
+        (flags[round(one.start_s * 100) - 10 : round(one.start_s * 100) + 10] & STILL).any()
+        for one in strides[-5:]
+    )
 
 
 def test_learns_a_bias_that_has_drifted_since_calibration():

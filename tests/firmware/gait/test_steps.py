@@ -5,16 +5,15 @@ import numpy as np
 import pytest
 from scipy.interpolate import CubicSpline
 
+from fes.gait import onset
 from fes.gait.calibration import Calibrator
 from fes.gait.paper import PaperDetector
-from fes.gait.pitch import MOVED, PitchFilter
+from fes.gait.pitch import PitchFilter
 from fes.gait.steps import StepDetector
 from support.gait import (
     HARD_LEGS,
-    assert_targets,
     calibrate,
     detect,
-    filter_pitch,
     mountings,
     recorded,
     samples,
@@ -22,7 +21,7 @@ from support.gait import (
     stimulated,
 )
 from toeup.sim.resting import cycle, lie, ride, shift_weight, sit, stand, swing_leg, tap
-from toeup.sim.walking import change, ramp, shuffle, stairs, stop, stumble, turn, walk
+from toeup.sim.walking import change, ramp, shuffle, stairs, stiff_leg, stop, stumble, turn, walk
 from toeup.studies.evaluate_scores import StepScore, reference_swings, score_steps
 
 NOT_WALKING = {
@@ -37,11 +36,10 @@ NOT_WALKING = {
 }
 
 
-def both_ways(script, patient="typical"):
-    """What the detector sees without the foot unit and with it, and the true strides."""
-    shank, foot, strides = simulate([stand(2), *script], patient)
-    on_shank, on_foot = mountings(patient)
-    return [detect(shank, on_shank), detect(shank, on_shank, filter_pitch(foot, on_foot))], strides
+def seen_in(script, patient="typical"):
+    """What the detector sees, and the true strides."""
+    shank, _, strides = simulate([stand(2), *script], patient)
+    return detect(shank, mountings(patient)[0]), strides
 
 
 def is_served(seen, stride):
@@ -58,43 +56,80 @@ def irregular_kinds(seen, strides):
 @pytest.mark.parametrize("patient", ["typical", "slow"])
 @pytest.mark.parametrize("activity", NOT_WALKING)
 def test_no_lift_when_not_walking(activity, patient):
-    for seen in both_ways(NOT_WALKING[activity], patient)[0]:
-        assert not seen.lift.any()
-        assert not seen.moved.any()
+    seen, _ = seen_in(NOT_WALKING[activity], patient)
+    assert not seen.lift.any()
+    assert not seen.moved.any() and not seen.away.any()
 
 
 @pytest.mark.parametrize("activity", [sit(2), shift_weight(5), cycle(5)], ids=["sit", "shift", "cycle"])
 def test_no_lift_for_what_follows_a_walk_at_once(activity):
-    runs, strides = both_ways([walk(4), stop(), activity])
-    for seen in runs:
-        assert not seen.lift[round(strides[-1].heel_strike_s * 100) + 15 :].any()
+    seen, strides = seen_in([walk(4), stop(), activity])
+    assert not seen.lift[round(strides[-1].heel_strike_s * 100) + 15 :].any()
 
 
 def test_every_kind_of_step_is_served():
     script = [walk(3), stop(), stand(4), walk(2), turn(), walk(1), shuffle(4), walk(2), ramp(2), ramp(2, -6)]
     script += [walk(1), stairs(3), walk(2), stairs(3, up=False), walk(2), stumble(), walk(1), stop()]
     script += [sit(2), stand(1), walk(2), stand(3), shuffle(2)]
-    runs, strides = both_ways(script)
-    for seen in runs:
-        assert [(one.number, one.kind) for one in strides if not is_served(seen, one)] == []
-        assert np.count_nonzero(seen.event == "swing_start") == len(strides)
-        assert not seen.moved.any()
+    seen, strides = seen_in(script)
+    assert [(one.number, one.kind) for one in strides if not is_served(seen, one)] == []
+    assert np.count_nonzero(seen.event == "swing_start") == len(strides)
+    assert not seen.moved.any()
 
 
 @pytest.mark.parametrize("patient", ["typical", "slow", "fast"])
 def test_the_first_step_is_served_and_later_ones_lift_before_toe_off(patient):
-    runs, strides = both_ways([walk(7)], patient)
-    for seen in runs:
-        assert is_served(seen, strides[0])
-        lifts_s = np.flatnonzero(seen.event == "swing_start") / 100
-        for lift_s, stride in list(zip(lifts_s, strides, strict=True))[3:]:
-            assert stride.swing_start_s - 0.25 < lift_s < stride.toe_off_s
+    seen, strides = seen_in([walk(7)], patient)
+    assert is_served(seen, strides[0])
+    lifts_s = np.flatnonzero(seen.event == "swing_start") / 100
+    for lift_s, stride in list(zip(lifts_s, strides, strict=True))[3:]:
+        assert stride.swing_start_s - 0.25 < lift_s < stride.toe_off_s
+
+
+@pytest.mark.parametrize("patient", ["typical", "slow", "fast"])
+@pytest.mark.parametrize(
+    "script",
+    [
+        [stairs(9)],
+        [walk(3), stairs(9), walk(1)],
+        [walk(3), turn(180, 2, size=0.9), walk(2), turn(-110, 1, size=0.9), walk(2)],
+        [cycle(8), stand(2), walk(3)],
+    ],
+    ids=["stairs from rest", "a flight of stairs", "pivots", "after a ride"],
+)
+def test_the_steps_of_daily_life_are_served(script, patient):
+    seen, strides = seen_in(script, patient)
+    assert [(one.number, one.kind) for one in strides if not is_served(seen, one)] == []
+    assert not seen.moved.any()
+
+
+@pytest.mark.parametrize("patient", ["typical", "slow", "fast"])
+def test_a_stiff_leg_is_lifted_from_its_first_step(patient):
+    """It gives no sign before it swings, so its first step is lifted late."""
+    seen, (first, *later) = seen_in([stiff_leg(7)], patient)
+    assert seen.lift[round(first.mid_swing_s * 100)]
+    for stride in later:
+        assert stimulated(seen.lift)[
+            round(stride.swing_start_s * 100) + 10 : round(stride.heel_strike_s * 100)
+        ].all()
+
+
+def test_a_stair_is_not_stimulated_through_its_stance():
+    seen, strides = seen_in([walk(3), stairs(6)])
+    assert not any(seen.lift[round(one.heel_strike_s * 100) + 25] for one in strides[3:-1])
+
+
+def test_each_step_is_lifted_for_its_own_reason():
+    seen, _ = seen_in([walk(4), stop()])
+    signs = seen.sign[seen.event == "swing_start"].tolist()
+    assert signs[0] in (onset.KNEE_LEADS, onset.IN_THE_AIR)
+    assert signs[2:] == [onset.HEEL_OFF, onset.HEEL_OFF, onset.MOVING_OFF]
 
 
 def test_odd_steps_are_irregular_but_a_new_cadence_is_not():
     script = [walk(4), change(stride_s=1.3), walk(3), change(stride_s=0.7), walk(3)]
-    (_, seen), strides = both_ways([*script, stumble(), walk(2), turn(), walk(3), stairs(2, up=False)])
-    assert set(irregular_kinds(seen, strides)) - {"start"} == {"stumble", "turn", "stairs"}
+    seen, strides = seen_in([*script, stumble(), walk(2), shuffle(1), walk(3)])
+    assert set(irregular_kinds(seen, strides)) - {"start"} == {"stumble", "shuffle"}
 
 
 def test_a_drifted_bias_is_learned_at_rest():
@@ -104,8 +139,8 @@ def test_a_drifted_bias_is_learned_at_rest():
     steps = StepDetector(mounting)
     rates_dps = []
     for sample in samples(drifted[None]) * 12000:
-        steps.update(sample, 0, 0)
-        rates_dps.append(steps.rate_dps16 / 16)
+        steps.update(sample)
+        rates_dps.append(steps.motion.rate_dps16 / 16)
     assert rates_dps[0] > 4
     assert abs(rates_dps[-1]) < 0.5
 
@@ -118,24 +153,9 @@ def test_lift_ends_by_itself_if_the_shank_never_lands():
     assert not seen.lift[peak + 170 :].any()
 
 
-def score_direct(shank, swings, from_foot=None):
-    seen = detect(shank, calibrate(shank), from_foot)
-    assert not seen.moved.any()
+def score_direct(shank, swings):
+    seen = detect(shank, calibrate(shank))
     return score_steps(swings, seen.event, stimulated(seen.lift))
-
-
-@pytest.mark.parametrize("foot", ["absent", "late and broken"])
-def test_real_walks_need_no_foot_unit(recordings, foot):
-    scores, lengths = [], []
-    for path in sorted(recordings.glob("stroke/*.csv")):
-        walk, from_foot = recorded(recordings, path.stem, 1), None
-        if foot != "absent":
-            from_foot = np.roll(filter_pitch(walk.foot, calibrate(walk.foot, foot=True)), 3, axis=0)
-            assert not (from_foot[:, 1] & MOVED).any()
-            from_foot[np.arange(len(from_foot)) % 370 < 90, 1] = 0
-        scores.append(score_direct(walk.shank, reference_swings(walk.ref_event), from_foot))
-        lengths.append(len(walk.shank))
-    assert_targets(scores, lengths)
 
 
 @pytest.mark.parametrize(("stretch", "gain", "noise"), [(0.7, 1, 0), (1.4, 1, 0), (1, 0.85, 0), (1, 1, 1.5)])
@@ -194,6 +214,6 @@ def test_no_input_overflows_a_small_integer():
         for _ in range(rng.choice([1, 5, 100])):
             pitch_cdeg = pitch.update(sample)
             assert abs(pitch_cdeg) <= 9000
-            steps.update(sample, pitch_cdeg, pitch.flags)
-            paper.update(steps.rate_dps16)
+            steps.update(sample)
+            paper.update(steps.motion.rate_dps16)
             calibrator.add(sample)

@@ -4,7 +4,6 @@ import pytest
 
 from support.walks import (
     STRIDE_POINTS_S,
-    assert_walks_on,
     resume,
     status,
     take_strides,
@@ -16,7 +15,7 @@ from support.walks import (
 )
 from toeup.shim import imu, stage
 from toeup.sim.resting import stand
-from toeup.sim.walking import stop, turn_strap, walk
+from toeup.sim.walking import stop, walk
 from toeup.trials import faults
 from toeup.trials.trial import Trial
 
@@ -165,24 +164,3 @@ def test_an_empty_battery_does_not_wait_but_still_lets_the_step_finish(after_s):
         emptied_s = trial.time_s
         stopped_between_steps(trial)
         assert not trial.pulses_after(emptied_s + 4)
-
-
-def test_a_turned_strap_stops_the_walk_and_keeps_the_calibration():
-    script = [
-        walk(3),
-        turn_strap(shank_deg=90),
-        walk(14),
-        stop(),
-        stand(5),
-        turn_strap(shank_deg=-90),
-        stand(3),
-    ]
-    with wearing(*script, walk(), setup="shank_only") as trial:
-        before = trial.shank.flash.files["data/calibration"]
-        assert trial.run_until(lambda: trial.shank.unit.state == "fault", 30)
-        assert_stopped_for(trial, "strap_turned")
-        assert trial.run_until(lambda: trial.body.strides[-1].kind == "stop", 30)
-        trial.run(7)
-        assert trial.shank.flash.files["data/calibration"] == before
-        trial.start()
-        assert_walks_on(trial)

@@ -4,7 +4,7 @@ import symtable
 
 import pytest
 
-from fes.store.crash import LINES_FILE
+from fes.store.crash import LINES_FILE, MOST_PATHS, PATH_BYTES, locate
 from toeup.bundled import FIRMWARE_PACKAGE
 from toeup.errors import ToeupError
 from toeup.flashing.compiler import compile_package
@@ -135,15 +135,32 @@ def test_only_code_that_cannot_run_again_is_shed():
     assert list(module.values()).count(None) == 2
 
 
-def test_every_statement_of_the_firmware_keeps_its_line(firmware):
-    """By `raise` and `assert`, which the linker neither adds nor drops."""
-
-    def marks(source):
-        return {
+def test_each_raise_of_the_firmware_is_traced_to_its_line(firmware):
+    def raises(source):
+        return [
             node.lineno for node in ast.walk(ast.parse(source)) if isinstance(node, ast.Raise | ast.Assert)
-        }
+        ]
 
-    expected = set()
-    for before, path in map(str.split, firmware[LINES_FILE].splitlines()):
-        expected |= {int(before) + line for line in marks((FIRMWARE_PACKAGE.parent / path).read_text())}
-    assert marks(firmware["fes/boot.py"]) == expected and len(expected) > 30
+    table = firmware[LINES_FILE].encode()
+    frames = [f'  File "fes/boot.py", line {line}, in f\nError' for line in raises(firmware["fes/boot.py"])]
+    traced = {locate(frame, lambda _, at, count: table[at : at + count])[1] for frame in frames}
+    paths = table[: MOST_PATHS * PATH_BYTES].decode().split()
+    sources = {path: (FIRMWARE_PACKAGE.parent / path).read_text() for path in paths}
+    assert traced == {f"{path}:{line}" for path in paths for line in raises(sources[path])}
+    assert len(traced) > 30
+
+
+def test_arithmetic_on_another_modules_constant_is_folded():
+    sources = {"fes/a.py": "STEP = const(4)", "fes/boot.py": "from fes.a import STEP\n_TWO = 2 * STEP"}
+    assert "= const(2 * _a_STEP)" in link(sources)["fes/boot.py"]
+
+
+def test_a_discarded_class_is_freed():
+    source = (
+        "class Spare: pass\nunit = 1\ndef build():\n    global unit\n    if unit:\n        discard(Spare)"
+    )
+    module = {}
+    exec(link({"fes/boot.py": source})["fes/boot.py"], module)
+    assert any(isinstance(value, type) for value in module.values())
+    module["build"]()
+    assert not any(isinstance(value, type) for value in module.values())

@@ -56,7 +56,7 @@ def test_a_paused_unit_gives_no_pulses(mountings):
 
 def test_it_stops_where_the_unit_stops(mountings):
     turned = unit(mountings, "trapezoid", [walk(3), turn_strap(shank_deg=90), walk()])
-    assert turned.walk(25)[-1].charge_uc == 0 and turned.unit.fault == "strap_turned"
+    assert turned.walk(5)[-1].charge_uc == 0 and "strap_turned" in turned.unit.watch.active()
 
 
 def test_foot_data_can_be_delayed_and_withheld(mountings, monkeypatch):

@@ -1,5 +1,7 @@
+import numpy as np
 import pytest
 
+from toeup.studies.evaluate_daily import daily_rows, score_day
 from toeup.studies.evaluate_scores import reference_swings, score_steps
 
 SWINGS = [(100, 120, 140), (220, 240, 260), (600, 620, 640)]
@@ -47,3 +49,18 @@ def test_first_steps_are_those_after_a_rest():
 @pytest.mark.parametrize(("tick", "quiet"), [(169, True), (170, False), (195, False), (196, True)])
 def test_stance_is_quiet_from_300_ms_after_until_250_ms_before(tick, quiet):
     assert score(pulses=[tick]).quiet == [quiet, True]
+
+
+def test_daily_life_is_scored_by_activity():
+    activities = np.array(["join"] * 200 + ["stand"] * 400 + ["walk"] * 200 + ["stairs_up"] * 200)
+    swings = [(50, 70, 90), (610, 630, 650), (810, 830, 850)]
+    widths_us = np.zeros(1000, int)
+    for start, end in ((150, 170), (300, 330), (600, 660), (830, 860)):
+        widths_us[start:end:5] = 100
+    rows = [row for row in daily_rows({"daily/lab_01": score_day(swings, activities, widths_us, False)})]
+    assert [row[1:3] + row[4:5] for row in rows if row[0] == "lab"] == [
+        ["first steps", "100.0% (1/1)", "-"],
+        ["stairs_up", "0.0% (0/1)", "0"],
+        ["stand", "-", "1"],
+        ["walk", "100.0% (1/1)", "0"],
+    ]
