@@ -51,7 +51,11 @@ class Bench:
         self.emg = 400
         motion = SimpleNamespace(tilt=0, rate=0, rate_dps16=0, fresh=True)
         self.steps = steps = SimpleNamespace(
-            lift=False, irregular=False, motion=motion, habits=SimpleNamespace(swing_ticks=60)
+            lift=False,
+            irregular=False,
+            resume=mock.Mock(),
+            motion=motion,
+            habits=SimpleNamespace(swing_ticks=60),
         )
         steps.update = lambda *_: self._event
         network = mock.NonCallableMock(level=lambda: self.emg)

@@ -15,6 +15,7 @@ _STANCE_LOOKS = const(3)  # a shorter calm is a lull within a stride
 _EXPIRY_LOOKS = const(75)
 _NET_TURN = const(500)  # 40 deg over three axes
 _LEAST_STRIDE = const(800)  # 0.2 m over three axes
+_SOME_LEAD_PCT = const(10)
 _MOST_LEAD_PCT = const(70)  # pedalling's is about 90
 _LEAD_SPREAD_PCT = const(16)
 # Cosines, of 4096.
@@ -22,6 +23,7 @@ _UPRIGHT = const(3956)  # 15 deg
 _ALIKE = const(3712)  # 25 deg
 _ROLLING = const(3228)  # 38 deg
 _ASKEW = const(2896)  # 45 deg
+_ACROSS = const(2048)  # 60 deg
 
 
 def _dot(a: list, b: list) -> int:
@@ -62,15 +64,16 @@ def _adopt(direction: list, seen: list, calibrated: list, near: int) -> bool:
 class Axes:
     """`right`, `forward` and `up` begin as the mounting's, which is never changed.
 
-    `moved` is true from a stride that did not fit them until they are found again. `lead_pct` is how much
-    this leg usually travels before it swings: a side step has no such lead, and a backward one trails.
+    They are `doubted` from a stride that did not fit them until the next. `moved` is for the wearer: it waits
+    until that is sure, and lasts a stride longer. `lead_pct` is how much this leg usually travels before it
+    swings: a side step has no such lead, and a backward one trails.
     """
 
     def __init__(self, mounting: "Mounting", foot: bool) -> None:
         self.right = mounting.right[:]
         self.forward = mounting.forward[:]
         self.up = mounting.up[:]
-        self.moved = self._turned = self._tipped = False
+        self.moved = self.doubted = self._sure = self._known = self._turned = self._tipped = False
         self.lead_pct = 0
         self._mounting = mounting
         self._foot = foot
@@ -142,30 +145,37 @@ class Axes:
                 if served > 0 or self._foot:
                     usual += (peak - usual) >> 2
                 # A stride goes from one stance to another further on, and leaves the leg as it found it.
-                if calm and abs(nx) + abs(ny) + abs(nz) < _NET_TURN:
-                    if abs(sx) + abs(sy) + abs(sz) > _LEAST_STRIDE:
-                        _aim(self._axis, rx, ry, rz)
-                        yield  # the rest is too much for one tick
-                        self._judge(lead // (effort // 100 + 1), served > 0, sensor.up)
+                further = abs(sx) + abs(sy) + abs(sz) - _LEAST_STRIDE
+                if calm and further > 0 and abs(nx) + abs(ny) + abs(nz) < _NET_TURN:
+                    _aim(self._axis, rx, ry, rz)
+                    # Speed that is left at the end is drift, which could account for the distance.
+                    self._sure = further > (abs(vx) + abs(vy) + abs(vz)) * looks
+                    yield  # the rest is too much for one tick
+                    self._judge(lead // (effort // 100 + 1), served > 0, sensor.up)
 
     def _forget(self) -> None:
-        self.moved = False
+        self.moved = self.doubted = False
         self._usual[0] = self._usual[1] = self._usual[2] = 0
 
     def _judge(self, lead_pct: int, served: bool, up: list) -> None:
         fit = _dot(self._axis, self.right)
         if fit > _ALIKE and lead_pct < _MOST_LEAD_PCT:
             self.lead_pct += (lead_pct - self.lead_pct) >> 2
+            self._known = self._known or served
         if not self.lead_pct - _LEAD_SPREAD_PCT < lead_pct < _MOST_LEAD_PCT or (served and fit < 0):
             self._forget()
+        elif lead_pct < _SOME_LEAD_PCT and not (self._sure or self._known):
+            pass  # a knee that rocks can show as much, and this leg is not known to be stiff
         elif _dot(self._axis, self._usual) > _ALIKE:
             _blend(self._usual, 3, self._axis)
-            self.moved = False
+            self.moved = self.doubted
+            self.doubted = False
             # A stair slants the leg too, so an upright that serves is left alone unless it is far off.
             self._settle(up, _dot(up, self.up) < 2 * (_ASKEW if served or self._foot else _UPRIGHT))
         else:
             _blend(self._usual, 0, self._axis)
-            self.moved = fit < _ASKEW and not served
+            self.doubted = fit < _ACROSS and not served
+            self.moved = self.doubted and self._sure
 
     def _settle(self, up: list, slanted: bool) -> None:
         home = self._mounting

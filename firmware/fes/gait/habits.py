@@ -16,7 +16,7 @@ class Habits:
     def learn_size(self, sweep: int, rearmost: int) -> None:
         """A larger step is believed sooner than a smaller, after which a usual one would be lifted early."""
         sweep = min(sweep, _MOST_SWEEP) - self.sweep
-        self.sweep += sweep >> (2 if sweep > 0 else 3)
+        self.sweep += sweep >> (2 if sweep > 0 else 3 if 2 * sweep > -self.sweep else 4)
         self.rearmost += (rearmost - self.rearmost) >> (0 if rearmost < self.rearmost else 3)
 
     def learn_time(self, stance_ticks: int, swing_ticks: int) -> None:

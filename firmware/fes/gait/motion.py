@@ -18,6 +18,7 @@ _LEVER = const(6)  # from a rate to the speed of a point 0.26 m along the shank
 _LOST_SPEED = const(1500 * 1500)  # 4.6 m/s, squared
 _UPSIDE_DOWN = const(-2048)
 _LYING = 90 * DEG  # the tilt of a shank that is level or beyond, either way
+_SLOW_TURN = const(100 * 100)  # 35 deg/s, squared
 _LEVELLING = const(3)  # planted steps of the filter in which a lost tilt is found
 # Of 256, in each step of the filter. Together they halve an error of tilt in about a second of stance.
 _SPEED_GAIN = const(46)
@@ -53,9 +54,12 @@ class Motion:
         self._lost = _LEVELLING
 
     def is_square(self) -> bool:
-        """Whether the shank turns within 45 degrees of the axis of its swing."""
+        """Whether the shank turns within 45 degrees of the axis of its swing, or hardly at all."""
         turn = self.turn
-        return 2 * (self.rate_dps16 // 6) ** 2 > turn[0] * turn[0] + turn[1] * turn[1] + turn[2] * turn[2]
+        return (
+            2 * (self.rate_dps16 // 6) ** 2 + _SLOW_TURN
+            > turn[0] * turn[0] + turn[1] * turn[1] + turn[2] * turn[2]
+        )
 
     def _track(self, axes: "Axes", bias: list) -> "Generator[None, list, None]":
         """Is sent each sample. The three-dimensional part takes them in pairs, at half the cost."""
@@ -114,10 +118,13 @@ class Motion:
                     offset = ((bx >> 10) * rx + (by >> 10) * ry + (bz >> 10) * rz) >> 12
 
                 # Turn up by the midpoint rule, and restore its length.
+                short = (0x4000000 - x * x - y * y - z * z) >> 12
+                if short < -8192:  # only after a blow, or a turn faster than any leg's
+                    x, y, z = x >> 1, y >> 1, z >> 1
+                    short = -8192
                 mx = x + ((y * gz - z * gy) >> 16)
                 my = y + ((z * gx - x * gz) >> 16)
                 mz = z + ((x * gy - y * gx) >> 16)
-                short = (0x4000000 - x * x - y * y - z * z) >> 12
                 ux += my * gz - mz * gy + x * short
                 uy += mz * gx - mx * gz + y * short
                 uz += mx * gy - my * gx + z * short

@@ -28,8 +28,9 @@ _JOLT_TICKS = const(10)
 _JUST_STOOD_LOOKS = const(10)
 _AHEAD = 5 * DEG
 _BEHIND = -10 * DEG
-_SLANTED = -18 * DEG  # a leg on a pedal rests further back than this; a standing one seldom does
-_SOME_SPEED = 4 * CM_S
+_SLANTED = -16 * DEG  # a leg on a pedal rests further back than this; a standing one seldom does
+_SWEEP_A_SPEED = const(65)  # a first step travels at 1 cm/s for each 8.5 deg of the usual sweep
+_SOME_SPEED = 5 * CM_S
 _STEP_SPEED = 12 * CM_S
 _SURE_SPEED = 70 * CM_S
 
@@ -57,7 +58,7 @@ class Onset:
             return HEEL_OFF
         # Before it is due, a shorter step looks like the end of the landing.
         if stance_ticks * 8 > (habits.stride_ticks - habits.swing_ticks) * 7 and _is_reversing(motion):
-            if motion.travel > _SOME_SPEED:
+            if motion.travel > _SOME_SPEED and motion.rate + _LEAD_TICKS * motion.rising > 0:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:
                 return TRAILING
@@ -70,8 +71,7 @@ class Onset:
         if not stance.stood or motion.tilt > _AHEAD:
             return 0
         if _is_reversing(motion) and (stance.upright > _SLANTED or motion.travel > _SURE_SPEED):
-            # 1 cm/s, and as much again for each 14 deg of this leg's usual sweep.
-            if self.lead > _SOME_SPEED and motion.travel > CM_S + self._habits.sweep // 102:
+            if self.lead > _SOME_SPEED and motion.travel > self._habits.sweep // _SWEEP_A_SPEED:
                 return KNEE_LEADS
             if motion.rate > 0 and motion.travel > _STEP_SPEED and motion.tilt < _BEHIND:
                 if stance.looks < _JUST_STOOD_LOOKS:

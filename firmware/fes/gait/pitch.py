@@ -35,6 +35,7 @@ _LOST_TICKS = const(300)
 _TURN = const(40000)  # 35 deg in 2 ** -16 rad
 _MM = const(4177)  # in 1/4096 g times ticks squared
 _STAIR = const(220 * _MM)
+_KNOCKED = const(700)  # 5 deg
 _HEIGHT_STEP = const(15 * _MM)
 
 _ARCSINE_CDEG = array("h", [round(5729.6 * asin(min(i / 64, 1))) for i in range(66)])
@@ -82,7 +83,9 @@ class PitchFilter:
         aloft, doubt = _LOST_TICKS, _MOST_DOUBT
         unsettled = _RECOVERY_TICKS
         calmest = _STILL_RATE
-        quiet = briskest = heading = climb = height = usual_height = rise = flat = stood = look = zero = 0
+        quiet = briskest = heading = climb = height = usual_height = rise = flat = felt = stood = look = (
+            zero
+        ) = 0
         standing = VALID
         yield 0
         while True:
@@ -150,11 +153,13 @@ class PitchFilter:
                     stood = 0
                 stood += stood < _RECOVERY_TICKS
                 flat += (((x * fx + y * fy + z * fz) >> 12) - flat) // stood
+                felt += ((ax * fx + ay * fy + az * fz) >> 11) - felt >> 3
                 aloft = heading = climb = height = 0
             elif aloft < _LOST_TICKS:
                 aloft += 1
                 if aloft == _STRIDE_TICKS // 2 and stood > _SURE_TICKS // 2:
-                    sole.stood(_arcsine_cdeg(flat), rise)
+                    # A clip that was knocked askew in this very stance shows first in the accelerometer.
+                    sole.stood(_arcsine_cdeg(felt if abs(felt - flat) > _KNOCKED else flat), rise)
                     unsettled = _RECOVERY_TICKS if sole.tipped else unsettled
                     stood = 0
                 # The longer the gyro runs alone, the more the two may differ.
@@ -189,6 +194,6 @@ class PitchFilter:
                 next(follower)
                 fx, fy, fz = axes.forward
                 zero = sole.zero_cdeg
-                standing = VALID | (TIPPED | UNUSUAL if axes.moved or sole.tipped else UNUSUAL * sole.sloped)
+                standing = VALID | (TIPPED | UNUSUAL if sole.tipped or axes.moved else UNUSUAL * sole.sloped)
             self.flags = flags | standing
             yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - zero

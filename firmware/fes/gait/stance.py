@@ -16,14 +16,16 @@ WOBBLE = 6 * DEG  # a forward turn up to this is part of a stance
 # Unrest is in (deg/s) squared. Its shares, of 256, are of its recent peak.
 _CALM_SHARE = const(45)
 _PLANTED_SHARE = const(24)
+_FADE = const(7)  # of 1024, in each look
 _QUIET = const(10 * 10)
 _MOST_UNREST = const(2000000)
+_SAG = DEG // 3  # in each look: slower than a walker rolls, but a leg put on a pedal catches up
 _BACKWARD = -35 * CM_S
 _UPRIGHT = -14 * DEG
 # In looks, which are 20 ms apart.
 _LASTING_LOOKS = const(20)
 _REST_LOOKS = const(65)
-_STROKE_LOOKS = const(44)  # of standing upright, to work off one turn of a pedal
+_STROKE_LOOKS = const(38)  # of standing upright, to work off one turn of a pedal
 
 
 class Stance:
@@ -43,7 +45,7 @@ class Stance:
 
     def _watch(self, motion: "Motion") -> "Generator[None, bool, None]":
         """On every other tick, is sent whether the foot is being lifted."""
-        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = 0
+        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = least = 0
         rested = counted = False
         while True:
             lift = yield
@@ -64,13 +66,16 @@ class Stance:
             now = (x * x + y * y + z * z - yaw * yaw) >> 3
             now += 3 * ((dx * dx + dy * dy + dz * dz) >> 2) + heave * heave // 9
             unrest += ((now if now < _MOST_UNREST else _MOST_UNREST) - unrest) * 9 >> 4
-            peak = unrest if unrest > peak else peak - (peak * 11 >> 10)
+            peak = unrest if unrest > peak else peak - (peak * _FADE >> 10)
 
             resting = resting + (resting < _REST_LOOKS) if unrest < _QUIET else 0
             self.calm = calm = resting > 0 or unrest << 8 < peak * _CALM_SHARE
             lasted = lasted + (lasted < _LASTING_LOOKS) if calm else 0
             # A stiff leg rolls too briskly to be very calm, but does so for long.
-            planted = resting or unrest << 8 < peak * _PLANTED_SHARE or lasted == _LASTING_LOOKS
+            planted = unrest << 8 < peak * _PLANTED_SHARE or lasted == _LASTING_LOOKS
+            # A small step after large ones is calm by comparison, but not beside its own stance.
+            least = unrest if unrest < least or not calm else least + (least >> 5) + 1
+            planted = resting > 0 or (planted and unrest < 2 * least + _QUIET)
             self.support = AT_REST if resting == _REST_LOOKS else PLANTED if planted else FREE
 
             if lift:
@@ -100,6 +105,5 @@ class Stance:
         if self.pedalled and self.support and tilt > _UPRIGHT:
             self.pedalled -= 1
         if self.pedalled <= _STROKE_LOOKS:
-            if tilt > self.upright or not self.stood:
-                self.upright = tilt
+            self.upright = self.upright - _SAG if self.stood and tilt < self.upright else tilt
             self.stood = True

@@ -25,8 +25,8 @@ _PUSH_OFF_TICKS = const(53)
 _HOVER_TICKS = const(18)
 _STUMBLE_TICKS = const(35)
 _LONGEST_TICKS = const(170)
-_STALLED = 2 * DPS
-_PLUNGING = -19 * DPS  # more than a leg draws back in the air
+_STALLED = 5 * DPS
+_PLUNGING = -17 * DPS  # more than a leg draws back in the air
 _LEAST_SWEEP = 8 * DEG
 _CAUGHT = -13 * DEG  # a swing that stops behind this has tripped
 _GROUNDED = -11 * CM_S
@@ -78,13 +78,14 @@ class StepDetector:
             sign = self.stance.stood and self._onset.in_a_walk(self._stance_ticks)
             if self._stance_ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
                 self._enter(RESTING)
-        return self._begin(sign, motion) if sign and (motion.is_square() or not self.axes.moved) else 0
+        return self._begin(sign, motion) if sign and (motion.is_square() or not self.axes.doubted) else 0
 
     def _look(self, stance: Stance) -> None:
         self.calm = stance.calm
+        doubted = self.axes.doubted
         next(self._follower)
-        # Through the wrong axes a stance can pass for the next step, so none is expected.
-        if self.axes.moved and stance.support:
+        # Through the wrong axes a stance can pass for a step: end any lift now, and expect none.
+        if self.axes.doubted and (self.state == STANCE or not doubted):
             self._enter(RESTING)
 
     def _enter(self, state: int) -> None:

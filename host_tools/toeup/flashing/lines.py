@@ -1,4 +1,4 @@
-"""Writes the linked program on few lines, since their numbers cost heap, and says where each line came from."""
+"""Writes the linked program on few lines, since their numbers cost heap, and says where each came from."""
 
 import ast
 

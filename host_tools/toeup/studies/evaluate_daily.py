@@ -1,4 +1,4 @@
-"""Scores pulses in daily life, by the activity that a recording's `ref_activity` names. Times are in ticks."""
+"""Scores pulses in daily life, by a recording's `ref_activity`. Times are in ticks."""
 
 import re
 from collections import Counter, defaultdict
@@ -50,7 +50,7 @@ def score_day(
 
 
 def daily_rows(scores: Mapping[str, DailyScore]) -> Iterator[list[str]]:
-    """Source, activity, covered, the worst recording, strays and minutes. A file's name begins with its source."""
+    """Source, activity, covered, worst recording, strays, minutes. A file's name begins with its source."""
     sources = defaultdict(list)
     for name, score in scores.items():
         sources[re.split("[_-]", name.rpartition("/")[2])[0]].append(score)

@@ -8,7 +8,6 @@ from toeup.sim.walking import stairs, stop, walk
 from toeup.studies.evaluate_scores import reference_swings, score_steps
 
 TURNS = [("up", 50), ("up", 90), ("up", -135), ("up", 180), ("forward", 180), ("right", 180), ("forward", 90)]
-STIFF = pytest.mark.xfail(reason="its strides are so small that some are not taken for strides")
 
 
 def after_turning(recordings, leg, axis, angle_deg):
@@ -29,7 +28,7 @@ def test_any_turn_of_a_real_strap_costs_three_steps_at_most(recordings, leg, axi
     assert all(score.covered[3:]) and all(score.quiet[3:])
 
 
-@STIFF
+@pytest.mark.xfail(strict=True, reason="its strides are so small that some are not taken for strides")
 def test_so_does_that_of_the_weakest_leg(recordings):
     assert all(all(after_turning(recordings, "pp03_right", *turn).covered[3:]) for turn in TURNS)
 

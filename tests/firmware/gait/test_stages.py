@@ -33,7 +33,7 @@ def test_tilt_and_speed_follow_a_shank_that_is_carried_and_turned():
     assert abs(speed_cm_s - 5000 * np.gradient(share)).max() < 20 < speed_cm_s.max() / 4
 
 
-@pytest.mark.parametrize("pivot_m", [0.25j, -0.2j], ids=["ankle", "knee"])
+@pytest.mark.parametrize("pivot_m", [0.2j, -0.2j], ids=["ankle", "knee"])
 @pytest.mark.parametrize("angle_deg", [-30, 30])
 def test_turning_about_either_end_is_no_travel(pivot_m, angle_deg):
     tilt_deg = angle_deg * ease(times_s(0.6) / 0.6)

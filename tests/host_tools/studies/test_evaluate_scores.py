@@ -53,7 +53,7 @@ def test_stance_is_quiet_from_300_ms_after_until_250_ms_before(tick, quiet):
 
 def test_daily_life_is_scored_by_activity():
     activities = np.array(["join"] * 200 + ["stand"] * 400 + ["walk"] * 200 + ["stairs_up"] * 200)
-    swings = [(50, 70, 90), (610, 630, 650), (810, 830, 850)]
+    swings = [(0, 10, 20), (40, 50, 60), (80, 90, 100), (120, 130, 140), (610, 630, 650), (810, 830, 850)]
     widths_us = np.zeros(1000, int)
     for start, end in ((150, 170), (300, 330), (600, 660), (830, 860)):
         widths_us[start:end:5] = 100
