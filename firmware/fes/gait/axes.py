@@ -82,10 +82,11 @@ class Axes:
 
     def follow(self, sensor: "Any") -> "Iterator[None]":
         """Resume it every `LOOK_TICKS`. `sensor` has `sample`, `up` (8192 long), `calm` and `lift`."""
-        bx, by, bz = self._mounting.bias
+        bx, by, bz = [x - 16 for x in self._mounting.bias]  # which rounds the shifts below
         sweep_cdeg, ticks, _ = self._mounting.swing
         least = usual = (sweep_cdeg * 5 // (16 * ticks)) ** 2  # 5/8 of the calibrated swing's mean rate
         lever = 0 if self._foot else 2  # 0.35 m, from the sensor down to the foot
+        up = sensor.up
         idle = 0
         while True:
             # Rates are in 2 deg/s, accelerations in 1/64 g, and speeds in 6 mm/s.
@@ -98,10 +99,10 @@ class Axes:
                     self._forget()
                     idle = nx = ny = nz = 0
                 ax, ay, az, gx, gy, gz = sensor.sample
-                x, y, z = sensor.up
-                gx = (gx - bx + 16) >> 5
-                gy = (gy - by + 16) >> 5
-                gz = (gz - bz + 16) >> 5
+                x, y, z = up
+                gx = (gx - bx) >> 5
+                gy = (gy - by) >> 5
+                gz = (gz - bz) >> 5
                 yaw = (gx * x + gy * y + gz * z) >> 13
                 gx -= yaw * x >> 13
                 gy -= yaw * y >> 13
@@ -151,7 +152,7 @@ class Axes:
                     # Speed that is left at the end is drift, which could account for the distance.
                     self._sure = further > (abs(vx) + abs(vy) + abs(vz)) * looks
                     yield  # the rest is too much for one tick
-                    self._judge(lead // (effort // 100 + 1), served > 0, sensor.up)
+                    self._judge(lead // (effort // 100 + 1), served > 0, up)
 
     def _forget(self) -> None:
         self.moved = self.doubted = False

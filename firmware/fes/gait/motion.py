@@ -14,7 +14,7 @@ FREE = const(0)
 PLANTED = const(1)  # its speed is nil
 AT_REST = const(2)  # and so is its rate
 
-_LEVER = const(6)  # from a rate to the speed of a point 0.26 m along the shank
+LEVER = const(6)  # from a rate to the speed of a point 0.26 m along the shank
 _LOST_SPEED = const(1500 * 1500)  # 4.6 m/s, squared
 _UPSIDE_DOWN = const(-2048)
 _LYING = 90 * DEG  # the tilt of a shank that is level or beyond, either way
@@ -30,8 +30,7 @@ class Motion:
     """Forward swing and forward travel are positive, in the units of `units.py`.
 
     `rate` is smoothed, and `rising` is its gain in a tick. `tilt` is zero at the axes' `up`. `speed` is the
-    sensor's, and `ankle_speed` that of a point well below it. `travel` is the speed of the shank's slower
-    end: nil or less while it turns about the ankle or the knee.
+    sensor's.
 
     In the sensor's own axes, and so true however it is worn: `up`, 8192 long, and `turn`, in 1/3 deg/s.
     `weight` is the upward acceleration, of which 4096 is gravity. These change only on `fresh` ticks.
@@ -39,7 +38,7 @@ class Motion:
 
     def __init__(self, axes: "Axes", bias: list) -> None:
         self.rate_dps16 = self.rate = self.rising = self.tilt = 0
-        self.speed = self.ankle_speed = self.travel = 0
+        self.speed = 0
         self.up = [2 * x for x in axes.up]
         self.turn = [0] * 3
         self.weight = 4096
@@ -52,6 +51,10 @@ class Motion:
     def lose(self) -> None:
         """Forget the speed, and take the tilt from the accelerometer until the leg is next planted."""
         self._lost = _LEVELLING
+
+    def travel(self) -> int:
+        """The speed of the shank's slower end: nil or less while it turns about the ankle or the knee."""
+        return self.speed - LEVER * abs(self.rate)
 
     def is_square(self) -> bool:
         """Whether the shank turns within 45 degrees of the axis of its swing, or hardly at all."""
@@ -172,6 +175,3 @@ class Motion:
             self.rising = rate - smooth
             self.tilt = tilt
             self.speed = speed
-            rate = _LEVER * smooth
-            self.ankle_speed = speed + rate
-            self.travel = speed + rate if rate < 0 else speed - rate

@@ -58,11 +58,11 @@ class Onset:
             return HEEL_OFF
         # Before it is due, a shorter step looks like the end of the landing.
         if stance_ticks * 8 > (habits.stride_ticks - habits.swing_ticks) * 7 and _is_reversing(motion):
-            if motion.travel > _SOME_SPEED and motion.rate + _LEAD_TICKS * motion.rising > 0:
+            if motion.travel() > _SOME_SPEED and motion.rate + _LEAD_TICKS * motion.rising > 0:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:
                 return TRAILING
-        return motion.travel > _SURE_SPEED and self._in_the_air()
+        return motion.tilt < _SLANTED and self._in_the_air()
 
     def from_rest(self) -> int:
         """A step must prove itself: the whole shank travels, as in no knee bend or seated swing."""
@@ -70,13 +70,13 @@ class Onset:
         self._follow_trough(motion, stance)
         if not stance.stood or motion.tilt > _AHEAD:
             return 0
-        if _is_reversing(motion) and (stance.upright > _SLANTED or motion.travel > _SURE_SPEED):
-            if self.lead > _SOME_SPEED and motion.travel > self._habits.sweep // _SWEEP_A_SPEED:
+        if _is_reversing(motion) and (stance.upright > _SLANTED or motion.travel() > _SURE_SPEED):
+            if self.lead > _SOME_SPEED and motion.travel() > self._habits.sweep // _SWEEP_A_SPEED:
                 return KNEE_LEADS
-            if motion.rate > 0 and motion.travel > _STEP_SPEED and motion.tilt < _BEHIND:
+            if motion.rate > 0 and motion.travel() > _STEP_SPEED and motion.tilt < _BEHIND:
                 if stance.looks < _JUST_STOOD_LOOKS:
                     return STIFF_LEG
-        return motion.travel > _SURE_SPEED and self._in_the_air()
+        return motion.tilt < _SLANTED and self._in_the_air()
 
     def _follow_trough(self, motion: "Motion", stance: "Stance") -> None:
         if motion.rate < self.trough:
@@ -91,4 +91,4 @@ class Onset:
             stance.stood = False
 
     def _in_the_air(self) -> int:
-        return IN_THE_AIR if self._motion.tilt < _SLANTED < self._stance.upright else 0
+        return IN_THE_AIR if self._motion.travel() > _SURE_SPEED and self._stance.upright > _SLANTED else 0

@@ -109,7 +109,7 @@ class PitchFilter:
             z = uz >> 16
             upward = (x * ax + y * ay + z * az) >> 13
 
-            turning = abs(wx) + abs(wy) + abs(wz)
+            turning = (wx if wx > 0 else -wx) + (wy if wy > 0 else -wy) + (wz if wz > 0 else -wz)
             # A fast walker's foot never stops rolling, so stillness is judged against the stride's vigour.
             briskest = turning if turning > briskest else briskest - (briskest >> 7)
             if turning > _STILL_RATE and turning > briskest >> 3:

@@ -46,15 +46,16 @@ class Stance:
     def _watch(self, motion: "Motion") -> "Generator[None, bool, None]":
         """On every other tick, is sent whether the foot is being lifted."""
         x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = least = 0
+        turn, up = motion.turn, motion.up
         rested = counted = False
         while True:
             lift = yield
             # The rate about the level axes, its change, and the heave: a leg in the air has one or another.
-            dx, dy, dz = motion.turn
+            dx, dy, dz = turn
             x += (dx - x) >> 2
             y += (dy - y) >> 2
             z += (dz - z) >> 2
-            dx, dy, dz = motion.up
+            dx, dy, dz = up
             yaw = (x * dx + y * dy + z * dz) >> 13
             dx = x - slow_x
             dy = y - slow_y

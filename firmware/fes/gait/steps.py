@@ -4,7 +4,7 @@ from fes.compat import const
 from fes.gait.axes import Axes
 from fes.gait.events import HEEL_STRIKE, MID_SWING, SWING_START
 from fes.gait.habits import Habits
-from fes.gait.motion import FREE, Motion
+from fes.gait.motion import FREE, LEVER, Motion
 from fes.gait.onset import Onset
 from fes.gait.stance import FORWARD, Stance
 from fes.gait.units import CM_S, DEG, DPS
@@ -29,7 +29,7 @@ _STALLED = 5 * DPS
 _PLUNGING = -17 * DPS  # more than a leg draws back in the air
 _LEAST_SWEEP = 8 * DEG
 _CAUGHT = -13 * DEG  # a swing that stops behind this has tripped
-_GROUNDED = -11 * CM_S
+_GROUNDED = -11 * CM_S  # at the ankle
 
 
 class StepDetector:
@@ -121,7 +121,7 @@ class StepDetector:
         self.state = SWING
         if self._peaked:
             # On a stair the shank goes on turning forward, as the knee straightens over the planted foot.
-            return self._end() if motion.ankle_speed < _GROUNDED and motion.tilt < 0 else 0
+            return self._end() if motion.tilt < 0 and motion.speed + LEVER * motion.rate < _GROUNDED else 0
         if motion.rising * 64 < motion.rate:
             # A peak counts if it is on course for over half the usual sweep: no shuffle's.
             habits = self.habits
@@ -134,7 +134,7 @@ class StepDetector:
         if motion.tilt < _CAUGHT and self._sweep * 8 < self.habits.sweep * 3:
             self.irregular = True  # a stumble: the foot needs lifting all the more
             return self._end() if self._waited_ticks >= _STUMBLE_TICKS else 0
-        landed = motion.ankle_speed < _GROUNDED or motion.rate < _PLUNGING
+        landed = motion.speed + LEVER * motion.rate < _GROUNDED or motion.rate < _PLUNGING
         return self._end() if landed or self._waited_ticks >= _HOVER_TICKS else 0
 
     def _end(self) -> int:

@@ -1,6 +1,4 @@
-"""Turns a traceback into source lines, which the record `crash` keeps."""
-
-from fes.compat import const
+"""Turns a traceback into source lines, which the record `crash` keeps. Loaded only after a crash."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -9,11 +7,11 @@ if TYPE_CHECKING:
 # A linked build's source paths, each padded to PATH_BYTES. After room for MOST_PATHS comes, for each of its
 # lines, five hexadecimal digits: two for the path, and three for the line there.
 LINES_FILE = "fes/lines.txt"
-PATH_BYTES = const(32)
-MOST_PATHS = const(80)
+PATH_BYTES = 32
+MOST_PATHS = 80
 
-_MOST_FRAMES = const(5)
-_MOST_CHARACTERS = const(120)
+_MOST_FRAMES = 5
+_MOST_CHARACTERS = 120
 
 
 def locate(traceback: str, read: "Callable[[str, int, int], bytes | None]") -> "list[str]":

@@ -22,7 +22,7 @@ def moved(motion, support=0):
     for tick, sample in enumerate(samples(worn(np.vstack([still(1), motion]), MOUNTING))):
         stage.support = PLANTED if tick < 100 else support
         stage.ticks.send(sample)
-        rows.append((stage.tilt / DEG, stage.speed / CM_S, stage.travel / CM_S))
+        rows.append((stage.tilt / DEG, stage.speed / CM_S, stage.travel() / CM_S))
     return np.array(rows[100:]).T
 
 

@@ -27,7 +27,9 @@ def on_unix(folder: Path, *calls: str) -> list[Any]:
 
 def on_wasm(folder: Path, *calls: str) -> list[Any]:
     runner = Path(__file__).with_name("on_wasm.mjs")
-    return _lines([_BIN / "node", runner, WASM, folder, "from measure import *", *calls], folder)
+    # Compiled in full at once: Node would else pause to recompile at the same steps in every run.
+    node = [_BIN / "node", "--no-liftoff"]
+    return _lines([*node, runner, WASM, folder, "from measure import *", *calls], folder)
 
 
 def unix_mpy() -> int:
