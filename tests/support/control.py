@@ -49,7 +49,7 @@ class Bench:
         self.gain_deg, self.hanging_deg = gain_deg, hanging_deg
         self.settings = Settings.from_dict({**FITTING, **settings})
         self.emg = 400
-        motion = SimpleNamespace(tilt=0, rate=0, rate_dps16=0, fresh=True)
+        motion = SimpleNamespace(tilt=0, rate=0, rate_dps16=0)
         self.steps = steps = SimpleNamespace(
             lift=False,
             irregular=False,

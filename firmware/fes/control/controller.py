@@ -98,7 +98,7 @@ class Controller(Inputs):
         if self._blind_ticks:
             self._cross_gap(sample)
         self.event = steps.update(sample)
-        if self.event or (steps.motion.fresh and not self.rest_ticks):
+        if self.event or self._burst_ticks & 1:
             self._vet(pitch_cdeg, flags)
         if flags & _TRUST != self._trusted or self.agreement.misfits:
             flags = 0

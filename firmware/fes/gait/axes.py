@@ -82,7 +82,8 @@ class Axes:
 
     def follow(self, sensor: "Any") -> "Iterator[None]":
         """Resume it every `LOOK_TICKS`. `sensor` has `sample`, `up` (8192 long), `calm` and `lift`."""
-        bx, by, bz = [x - 16 for x in self._mounting.bias]  # which rounds the shifts below
+        bx, by, bz = self._mounting.bias
+        bx, by, bz = bx - 16, by - 16, bz - 16  # which rounds the shifts below
         sweep_cdeg, ticks, _ = self._mounting.swing
         least = usual = (sweep_cdeg * 5 // (16 * ticks)) ** 2  # 5/8 of the calibrated swing's mean rate
         lever = 0 if self._foot else 2  # 0.35 m, from the sensor down to the foot

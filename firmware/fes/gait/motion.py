@@ -33,16 +33,15 @@ class Motion:
     sensor's.
 
     In the sensor's own axes, and so true however it is worn: `up`, 8192 long, and `turn`, in 1/3 deg/s.
-    `weight` is the upward acceleration, of which 4096 is gravity. These change only on `fresh` ticks.
+    `weight` is the upward acceleration, of which 4096 is gravity. These change on every other tick.
     """
 
     def __init__(self, axes: "Axes", bias: list) -> None:
         self.rate_dps16 = self.rate = self.rising = self.tilt = 0
         self.speed = 0
-        self.up = [2 * x for x in axes.up]
+        self.up = [0] * 3
         self.turn = [0] * 3
         self.weight = 4096
-        self.fresh = False
         self.support = FREE
         self.lose()
         self.ticks = self._track(axes, bias)
@@ -64,12 +63,12 @@ class Motion:
             > turn[0] * turn[0] + turn[1] * turn[1] + turn[2] * turn[2]
         )
 
-    def _track(self, axes: "Axes", bias: list) -> "Generator[None, list, None]":
-        """Is sent each sample. The three-dimensional part takes them in pairs, at half the cost."""
+    def _track(self, axes: "Axes", bias: list) -> "Generator[bool, list, None]":
+        """Is sent each sample. The three-dimensional part takes them in pairs, and then yields True."""
         up, turn, right, forward, upright = self.up, self.turn, axes.right, axes.forward, axes.up
         rx, ry, rz = right
-        bx, by, bz = [x << 10 for x in bias]
-        x, y, z = up
+        bx, by, bz = bias[0] << 10, bias[1] << 10, bias[2] << 10
+        x, y, z = 2 * upright[0], 2 * upright[1], 2 * upright[2]
         ux, uy, uz = x << 15, y << 15, z << 15
         # The velocity crossed with up. That lies along the axis of a swing, so a swing does not turn it.
         vx = vy = vz = cx = cy = cz = 0
@@ -78,8 +77,8 @@ class Motion:
         mean_weight = 4096
         fresh = True
         while True:
-            a0, a1, a2, g0, g1, g2 = yield
-            self.fresh = fresh = not fresh
+            a0, a1, a2, g0, g1, g2 = yield fresh
+            fresh = not fresh
             self.rate_dps16 = rate = ((g0 * rx + g1 * ry + g2 * rz) >> 12) - offset
             smooth += (rate - smooth) >> 1
             if not fresh:

@@ -14,7 +14,7 @@ from fes.gait.sole import Sole
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Generator
 
 VALID = const(1)
 MOVED = const(2)  # the sensor has turned; sent only by older foot units, which do not find their axes again
@@ -51,6 +51,8 @@ def _arcsine_cdeg(sine: int) -> int:
 
 
 class PitchFilter:
+    """`update(sample)` returns the pitch in 1/100 deg: toe up positive, zero with the foot flat."""
+
     lift = False  # for the axes: no step machine vouches for a stride of the foot
 
     def __init__(self, mounting: Mounting) -> None:
@@ -60,25 +62,21 @@ class PitchFilter:
         self.sample = [0] * 6
         self.up = [0] * 3
         self.calm = False
-        self._ticks = self._track(mounting)
-        next(self._ticks)  # its set-up allocates, which no tick may
+        ticks = self._track(mounting)
+        next(ticks)  # its set-up allocates, which no tick may
+        self.update = ticks.send
 
-    def update(self, sample: list) -> int:
-        """Take one sample and return the pitch in 1/100 deg: toe up positive, zero with the foot flat."""
-        self.sample = sample
-        return next(self._ticks)
-
-    def _track(self, mounting: Mounting) -> "Iterator[int]":
+    def _track(self, mounting: Mounting) -> "Generator[int, list, None]":
         # A generator, because MicroPython reads locals several times faster than attributes.
         axes, sole, up = self.axes, self.sole, self.up
         follower = axes.follow(self)
         next(follower)
         fx, fy, fz = axes.forward
-        bx, by, bz = [8 * _RADIAN * x for x in mounting.bias]
-        # Up, in the sensor's axes: x, y, z are 2 ** 13 long, and ux, uy, uz keep 16 more bits.
-        x, y, z = [2 * x for x in mounting.up]
-        ux, uy, uz = x << 16, y << 16, z << 16
         last_x, last_y, last_z = mounting.bias
+        bx, by, bz = 8 * _RADIAN * last_x, 8 * _RADIAN * last_y, 8 * _RADIAN * last_z
+        # Up, in the sensor's axes: x, y, z are 2 ** 13 long, and ux, uy, uz keep 16 more bits.
+        x, y, z = 2 * axes.up[0], 2 * axes.up[1], 2 * axes.up[2]
+        ux, uy, uz = x << 16, y << 16, z << 16
         gravity = 4096
         aloft, doubt = _LOST_TICKS, _MOST_DOUBT
         unsettled = _RECOVERY_TICKS
@@ -87,9 +85,9 @@ class PitchFilter:
             zero
         ) = 0
         standing = VALID
-        yield 0
+        sample = yield 0
         while True:
-            ax, ay, az, gx, gy, gz = self.sample
+            ax, ay, az, gx, gy, gz = sample
             # The trapezoid rule, leaning to the newer sample to offset some of the sensor's own lag.
             wx = ((5 * gx + 3 * last_x) * _RADIAN - bx) >> 14
             wy = ((5 * gy + 3 * last_y) * _RADIAN - by) >> 14
@@ -187,6 +185,7 @@ class PitchFilter:
                 ux += x * short
                 uy += y * short
                 uz += z * short
+                self.sample = sample
                 up[0] = x
                 up[1] = y
                 up[2] = z
@@ -196,4 +195,4 @@ class PitchFilter:
                 zero = sole.zero_cdeg
                 standing = VALID | (TIPPED | UNUSUAL if sole.tipped or axes.moved else UNUSUAL * sole.sloped)
             self.flags = flags | standing
-            yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - zero
+            sample = yield _arcsine_cdeg((x * fx + y * fy + z * fz) >> 12) - zero

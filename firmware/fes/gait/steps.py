@@ -11,6 +11,8 @@ from fes.gait.units import CM_S, DEG, DPS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+
     from fes.gait.mounting import Mounting
 
 # States. The foot is lifted from PUSH_OFF on.
@@ -35,58 +37,61 @@ _GROUNDED = -11 * CM_S  # at the ankle
 class StepDetector:
     """`lift` is true from heel-off until heel strike or a false start; `sign` says why it began.
 
-    `irregular` says, from each heel strike, that the step is no guide to the next.
+    `update(sample)` takes a tick, and returns the event decided. `irregular` says, from each heel strike,
+    that the step is no guide to the next.
     """
 
     def __init__(self, mounting: "Mounting") -> None:
         self.axes = Axes(mounting, False)
         self.habits = Habits(mounting.swing)
-        self.motion = motion = Motion(self.axes, mounting.bias)
-        self.stance = Stance(motion)
-        self._onset = Onset(motion, self.stance, self.habits)
-        self.sign = 0
-        self.irregular = self.calm = self._looking = self._peaked = False
-        self._ticks = self._stance_ticks = self._waited_ticks = self._sweep = self._rearmost = 0
+        self.motion = Motion(self.axes, mounting.bias)
+        self.stance = Stance(self.motion)
+        self._onset = Onset(self.motion, self.stance, self.habits)
+        self.irregular = self.calm = self._peaked = False
+        self.sign = self._ticks = self._stance_ticks = self._waited_ticks = self._sweep = self._rearmost = 0
         self.sample = [0] * 6
-        self.up = motion.up
-        self._follower = self.axes.follow(self)
-        next(self._follower)  # its set-up allocates, which no tick may
+        self.up = self.motion.up
         self.resume()
+        ticks = self._run()
+        next(ticks)  # its set-up allocates, which no tick may
+        self.update = ticks.send
 
     def resume(self) -> None:
         """Begin afresh, as after a gap in the samples."""
         self.motion.lose()
         self._enter(RESTING)
 
-    def update(self, sample: list) -> int:
-        """Take the shank's sample, and return the event decided."""
-        motion = self.motion
-        self.sample = sample
-        motion.ticks.send(sample)
-        if not motion.fresh:
-            self.stance.watch.send(self.lift)
-            motion.support = self.stance.support if self.state < SWING else FREE
-            self._looking = not self._looking
-            if self._looking:
-                self._look(self.stance)
-        if self.lift:
-            return self._follow(motion)
-        if self.state == RESTING:
-            sign = self._onset.from_rest()
-        else:
-            self._stance_ticks += 1
-            sign = self.stance.stood and self._onset.in_a_walk(self._stance_ticks)
-            if self._stance_ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
-                self._enter(RESTING)
-        return self._begin(sign, motion) if sign and (motion.is_square() or not self.axes.doubted) else 0
-
-    def _look(self, stance: Stance) -> None:
-        self.calm = stance.calm
-        doubted = self.axes.doubted
-        next(self._follower)
-        # Through the wrong axes a stance can pass for a step: end any lift now, and expect none.
-        if self.axes.doubted and (self.state == STANCE or not doubted):
-            self._enter(RESTING)
+    def _run(self) -> "Generator[int, list, None]":
+        """The stages take turns: the motion's heavy part on one tick, stance and axes on the next."""
+        axes, motion, stance, onset = self.axes, self.motion, self.stance, self._onset
+        move, watch, follower = motion.ticks.send, stance.watch.send, axes.follow(self)
+        next(follower)
+        event = 0
+        looking = False
+        while True:
+            self.sample = sample = yield event
+            if not move(sample):
+                watch(self.lift)
+                motion.support = stance.support if self.state < SWING else FREE
+                looking = not looking
+                if looking:
+                    self.calm = stance.calm
+                    doubted = axes.doubted
+                    next(follower)
+                    # Through the wrong axes a stance can pass for a step: end any lift now, and expect none.
+                    if axes.doubted and (self.state == STANCE or not doubted):
+                        self._enter(RESTING)
+            if self.lift:
+                event = self._follow(motion)
+                continue
+            if self.state == RESTING:
+                sign = onset.from_rest()
+            else:
+                self._stance_ticks = ticks = self._stance_ticks + 1
+                sign = stance.stood and onset.in_a_walk(ticks)
+                if ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
+                    self._enter(RESTING)
+            event = self._begin(sign, motion) if sign and (motion.is_square() or not axes.doubted) else 0
 
     def _enter(self, state: int) -> None:
         self.state = state

@@ -21,7 +21,9 @@ def unused_by(identity: dict[str, Any]) -> tuple[str, ...]:
     """The firmware's classes that a unit with this identity never makes. Only a flash changes an identity."""
     if identity["role"] == "foot":
         return ()  # it has heap to spare
-    return ("Foot", "ShankLink", "_build_foot") + (() if identity["peer"] else ("Radio", "RadioFoot"))
+    return ("Foot", "ShankLink", "_build_foot") + (
+        () if identity["peer"] else ("Radio", "RadioFoot", "_pitch_cdeg")
+    )
 
 
 def read_sources() -> dict[str, str]:

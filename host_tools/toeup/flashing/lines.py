@@ -47,10 +47,14 @@ def _is_idle(node: ast.stmt) -> bool:
 
 
 def _may_raise(node: ast.AST) -> bool:
-    """Plain arithmetic on names and on the object's own fields is taken not to."""
+    """Plain arithmetic on names and the object's own fields, and storing its result, are taken not to."""
     for part in ast.walk(node):
         if isinstance(part, ast.Attribute) and ast.unparse(part.value) != "self":
             return True
+        if isinstance(part, ast.Call) and ast.unparse(part.func) in ("abs", "min", "max"):
+            continue
+        if isinstance(part, ast.Subscript) and isinstance(part.ctx, ast.Store):
+            continue
         if isinstance(part, _RISKY) or (isinstance(part, ast.stmt) and not isinstance(part, _PLAIN)):
             return True
     return False
@@ -71,6 +75,8 @@ def _sharing(program: ast.Module) -> dict[int, bool]:
                     runs, taken = runs + 1, None if compound else risky
                 else:
                     sharing[statement.lineno], taken = risky, taken or risky
+            if isinstance(node, ast.If) and block is node.orelse and runs == 1 and taken is not None:
+                sharing[block[0].lineno] = True
             if isinstance(node, ast.If) and block is node.body and runs == 1 and taken is not None:
                 if not (taken and _may_raise(node.test)):
                     sharing[block[0].lineno] = _may_raise(block[0])

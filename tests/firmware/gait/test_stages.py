@@ -56,8 +56,7 @@ def stood(motion):
     stage = Motion(Axes(MOUNTING, False), MOUNTING.bias)
     stance, rows = Stance(stage), []
     for sample in samples(motion):
-        stage.ticks.send(sample)
-        if not stage.fresh:
+        if not stage.ticks.send(sample):
             stance.watch.send(False)
             stage.support = stance.support
         rows.append(stance.stood)
