@@ -23,10 +23,12 @@ SWING = const(3)
 HOVER = const(4)  # the swing has stopped, but the foot may not have landed
 
 _OVERDUE_TICKS = const(60)  # past a whole stride on the ground, the walk is over
+_HALTED_TICKS = const(25)
 _PUSH_OFF_TICKS = const(53)
 _HOVER_TICKS = const(18)
 _STUMBLE_TICKS = const(35)
 _LONGEST_TICKS = const(170)
+_HALTED = 3 * DPS
 _STALLED = 5 * DPS
 _PLUNGING = -17 * DPS  # more than a leg draws back in the air
 _LEAST_SWEEP = 8 * DEG
@@ -66,7 +68,7 @@ class StepDetector:
         axes, motion, stance, onset = self.axes, self.motion, self.stance, self._onset
         move, watch, follower = motion.ticks.send, stance.watch.send, axes.follow(self)
         next(follower)
-        event = 0
+        event = halted = 0
         looking = False
         while True:
             self.sample = sample = yield event
@@ -89,7 +91,9 @@ class StepDetector:
             else:
                 self._stance_ticks = ticks = self._stance_ticks + 1
                 sign = stance.stood and onset.in_a_walk(ticks)
-                if ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
+                # A walker's shank does not halt upright. One that has may be about to sit down.
+                halted = halted + 1 if -_HALTED < motion.rate < _HALTED and motion.tilt > 0 else 0
+                if halted > _HALTED_TICKS or ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
                     self._enter(RESTING)
             event = self._begin(sign, motion) if sign and (motion.is_square() or not axes.doubted) else 0
 

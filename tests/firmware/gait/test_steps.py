@@ -10,7 +10,7 @@ from fes.gait import onset
 from fes.gait.calibration import Calibrator
 from fes.gait.paper import PaperDetector
 from fes.gait.pitch import PitchFilter
-from fes.gait.steps import StepDetector
+from fes.gait.steps import RESTING, StepDetector
 from support.gait import (
     HARD_LEGS,
     calibrate,
@@ -20,6 +20,7 @@ from support.gait import (
     samples,
     simulate,
     stimulated,
+    watch,
 )
 from toeup.sim.resting import cycle, lie, ride, shift_weight, sit, stand, swing_leg, tap
 from toeup.sim.walking import change, ramp, shuffle, stairs, stiff_leg, stop, stumble, turn, walk
@@ -66,6 +67,13 @@ def test_no_lift_when_not_walking(activity, patient):
 def test_no_lift_for_what_follows_a_walk_at_once(activity):
     seen, strides = seen_in([walk(4), stop(), activity])
     assert not seen.lift[round(strides[-1].heel_strike_s * 100) + 15 :].any()
+
+
+@pytest.mark.parametrize("patient", ["typical", "slow"])
+def test_a_halt_ends_the_walk_before_the_next_step_is_overdue(patient):
+    shank, _, strides = simulate([stand(2), walk(4), stop(), stand(1)], patient)
+    states = watch(shank, mountings(patient)[0], lambda steps, _: steps.state)
+    assert states[round(strides[-1].end_s * 100) + 70] == RESTING
 
 
 def test_every_kind_of_step_is_served():
