@@ -12,7 +12,8 @@ if TYPE_CHECKING:
 # What the leg is known to be doing, which says how far the integrals may be corrected.
 FREE = const(0)
 PLANTED = const(1)  # its speed is nil
-AT_REST = const(2)  # and so is its rate
+QUIET = const(2)  # beyond doubt
+AT_REST = const(3)  # and so is its rate
 
 LEVER = const(6)  # from a rate to the speed of a point 0.26 m along the shank
 _LOST_SPEED = const(1500 * 1500)  # 4.6 m/s, squared
@@ -23,6 +24,7 @@ _LEVELLING = const(3)  # planted steps of the filter in which a lost tilt is fou
 # Of 256, in each step of the filter. Together they halve an error of tilt in about a second of stance.
 _SPEED_GAIN = const(46)
 _TILT_GAIN = const(420)
+_QUIET_GAIN = const(1000)  # a wearer who halts may sit down within half a second
 _FREE_GAIN = const(2)
 
 
@@ -113,9 +115,10 @@ class Motion:
                     bx += gain * gx - 2 * cx
                     by += gain * gy - 2 * cy
                     bz += gain * gz - 2 * cz
-                    gx += cx * _TILT_GAIN >> 8
-                    gy += cy * _TILT_GAIN >> 8
-                    gz += cz * _TILT_GAIN >> 8
+                    gain = _TILT_GAIN if support == PLANTED else _QUIET_GAIN
+                    gx += cx * gain >> 8
+                    gy += cy * gain >> 8
+                    gz += cz * gain >> 8
                     rx, ry, rz = right
                     offset = ((bx >> 10) * rx + (by >> 10) * ry + (bz >> 10) * rz) >> 12
 

@@ -1,7 +1,7 @@
 """The evidence that the leg has stood on the ground, which every step follows."""
 
 from fes.compat import const
-from fes.gait.motion import AT_REST, FREE, PLANTED
+from fes.gait.motion import AT_REST, FREE, PLANTED, QUIET
 from fes.gait.units import CM_S, DEG, DPS
 
 TYPE_CHECKING = False
@@ -77,7 +77,9 @@ class Stance:
             # A small step after large ones is calm by comparison, but not beside its own stance.
             least = unrest if unrest < least or not calm else least + (least >> 5) + 1
             planted = resting > 0 or (planted and unrest < 2 * least + _QUIET)
-            self.support = AT_REST if resting == _REST_LOOKS else PLANTED if planted else FREE
+            self.support = (
+                AT_REST if resting == _REST_LOOKS else QUIET if resting else PLANTED if planted else FREE
+            )
 
             if lift:
                 self.stood = rested = False

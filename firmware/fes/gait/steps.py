@@ -4,7 +4,7 @@ from fes.compat import const
 from fes.gait.axes import Axes
 from fes.gait.events import HEEL_STRIKE, MID_SWING, SWING_START
 from fes.gait.habits import Habits
-from fes.gait.motion import FREE, LEVER, Motion
+from fes.gait.motion import FREE, LEVER, PLANTED, Motion
 from fes.gait.onset import Onset
 from fes.gait.stance import FORWARD, Stance
 from fes.gait.units import CM_S, DEG, DPS
@@ -30,7 +30,7 @@ _STUMBLE_TICKS = const(35)
 _LONGEST_TICKS = const(170)
 _HALTED = 3 * DPS
 _STALLED = 5 * DPS
-_PLUNGING = -17 * DPS  # more than a leg draws back in the air
+_PLUNGING = -19 * DPS  # more than a leg draws back in the air
 _LEAST_SWEEP = 8 * DEG
 _CAUGHT = -13 * DEG  # a swing that stops behind this has tripped
 _GROUNDED = -11 * CM_S  # at the ankle
@@ -74,7 +74,9 @@ class StepDetector:
             self.sample = sample = yield event
             if not move(sample):
                 watch(self.lift)
-                motion.support = stance.support if self.state < SWING else FREE
+                # A slow walker's stance can be quiet too, but is no rest.
+                support = stance.support if self.state < SWING else FREE
+                motion.support = PLANTED if support and self.state != RESTING else support
                 looking = not looking
                 if looking:
                     self.calm = stance.calm
