@@ -48,7 +48,8 @@ class Console:
             self._outdate()
         busy = False
         for session in self.sessions:
-            busy = session.poll(not busy) or busy
+            # A tick with a pulse has run the network too, so answers wait for the next.
+            busy = session.poll(not (busy or self.unit.pulse_us)) or busy
         if busy:
             # Taking turns to go first keeps one client from starving the other.
             self.sessions.reverse()
