@@ -30,7 +30,7 @@ class Console:
             except (ImportError, OSError):
                 pass  # Walking and USB do not depend on it; `status` says that BLE is off.
         self._pin = identity.get("pin")
-        self._armed = self._idle = False
+        self._armed = self._idle = self._waiting = False
         self._pin_wait = 0
         self._pin_penalty_s = 1
 
@@ -46,10 +46,11 @@ class Console:
             self._pin_wait -= 1
         if self._armed and not self.unit.armed:  # stopped by the button or a fault
             self._outdate()
+        # A tick that has run the network has no time for an answer, which waits one tick and no more.
+        self._waiting = not self._waiting and self.unit.armed and not self.unit.network.age_ticks
         busy = False
         for session in self.sessions:
-            # A tick with a pulse has run the network too, so answers wait for the next.
-            busy = session.poll(not (busy or self.unit.pulse_us)) or busy
+            busy = session.poll(not (busy or self._waiting)) or busy
         if busy:
             # Taking turns to go first keeps one client from starving the other.
             self.sessions.reverse()

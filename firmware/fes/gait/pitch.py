@@ -25,7 +25,7 @@ TIPPED = const(32)  # the sensor seems to sit otherwise, and its zero or its axe
 
 _RADIAN = const(1464)  # from eight times 1/16 deg/s to 2 ** -30 rad per tick
 _STILL_RATE = const(640)  # 56 deg/s over three axes, in 2 ** -16 rad per tick
-_CALM_MARGIN = const(130)  # 11 deg/s
+_CALM_MARGIN = const(60)  # 5 deg/s
 _STILL_ERROR = const(2048)  # 0.25 g over three axes
 _MOST_DOUBT = const(30000)
 _SURE_TICKS = const(8)  # a swinging foot can pass for still, but not for long
@@ -121,7 +121,7 @@ class PitchFilter:
                 quiet = 0 if error > _STILL_ERROR + doubt + (briskest >> 1) else quiet + (quiet < _SURE_TICKS)
             # The least turning of late, doubled, and slowly forgotten. A foot that turns much more is hanging
             # in late swing or raising its heel, and its acceleration would read as tilt.
-            calmest = 2 * turning if 2 * turning < calmest else calmest + 1 + (aloft >> 5)
+            calmest = 2 * turning if 2 * turning < calmest else calmest + 1
             # The more the accelerometer disagrees, the longer it must insist.
             if (
                 quiet
