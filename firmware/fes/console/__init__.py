@@ -30,7 +30,7 @@ class Console:
             except (ImportError, OSError):
                 pass  # Walking and USB do not depend on it; `status` says that BLE is off.
         self._pin = identity.get("pin")
-        self._armed = self._idle = self._waiting = False
+        self._armed = self._idle = False
         self._pin_wait = 0
         self._pin_penalty_s = 1
 
@@ -46,11 +46,9 @@ class Console:
             self._pin_wait -= 1
         if self._armed and not self.unit.armed:  # stopped by the button or a fault
             self._outdate()
-        # A tick that has run the network has no time for an answer, which waits one tick and no more.
-        self._waiting = not self._waiting and self.unit.armed and not self.unit.network.age_ticks
         busy = False
         for session in self.sessions:
-            busy = session.poll(not (busy or self._waiting)) or busy
+            busy = session.poll(not busy) or busy
         if busy:
             # Taking turns to go first keeps one client from starving the other.
             self.sessions.reverse()

@@ -85,24 +85,24 @@ class Network:
         self.inputs = input_stages(self.preparation)
         self._inputs = next(self.inputs)
         self._level = 0
-        self.age_ticks = _RECENT_TICKS
+        self._age_ticks = _RECENT_TICKS
 
     def feed(self, rate_dps16: int) -> None:
         """Take one tick's shank rate, forward swing positive."""
         if self.wait:
             self.wait -= 1
-        self.age_ticks += 1
+        self._age_ticks += 1
         self.inputs.send(rate_dps16)
 
     def level(self) -> int:
         """The output now, 0..1024. Apart from `feed`, since on ulab every pass leaves garbage."""
         level = (self.forward(self.model, self._inputs) >> self.shift) + self.bias
-        self.age_ticks = 0
+        self._age_ticks = 0
         self._level = level = 0 if level < 0 else _ONE if level > _ONE else level
         return level
 
     def recent(self) -> int:
-        return self._level if self.age_ticks < _RECENT_TICKS else self.level()
+        return self._level if self._age_ticks < _RECENT_TICKS else self.level()
 
     def update(self, rate_dps16: int) -> int:
         self.feed(rate_dps16)
