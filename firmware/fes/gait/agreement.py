@@ -26,13 +26,16 @@ class Agreement:
             self._sweep_cdeg = tilt_cdeg - self._rear_cdeg
             self._rise_cdeg = pitch_cdeg - self._rear_pitch_cdeg
             # At once, or this swing's feedback would let the real foot hang.
-            if flags & STILL and rate_dps16 > _SWINGING_DPS16 and not self.misfits:
+            if flags & STILL and rate_dps16 > _SWINGING_DPS16 and not (self.misfits or self._is_shared()):
                 self.misfits = 1
 
+    def _is_shared(self) -> bool:
+        """Even a limp foot turns with the shank."""
+        return self._sweep_cdeg < 4 * self._rise_cdeg
+
     def judge(self) -> None:
-        """As a lift ends. Even a limp foot turns with the shank."""
+        """As a lift ends."""
         if self._seen and self._sweep_cdeg > _LEAST_SWEEP_CDEG:
-            shared = self._sweep_cdeg < 4 * self._rise_cdeg
-            self.misfits = max(0, self.misfits - 1) if shared else min(self.misfits + 1, _REPORTED)
+            self.misfits = max(0, self.misfits - 1) if self._is_shared() else min(self.misfits + 1, _REPORTED)
             self.detached = self.misfits == _REPORTED or (self.detached and self.misfits > 0)
         self._seen = False

@@ -25,6 +25,7 @@ _LEVELLING = const(3)  # planted steps of the filter in which a lost tilt is fou
 _SPEED_GAIN = const(46)
 _TILT_GAIN = const(420)
 _QUIET_GAIN = const(1000)  # a wearer who halts may sit down within half a second
+# This bounds the drift of a leg that never stands. In a step it would tilt the leg by 2 deg for each m/s.
 _FREE_GAIN = const(2)
 
 
@@ -45,6 +46,7 @@ class Motion:
         self.turn = [0] * 3
         self.weight = 4096
         self.support = FREE
+        self.swinging = False
         self.lose()
         self.ticks = self._track(axes, bias)
         next(self.ticks)
@@ -106,7 +108,7 @@ class Motion:
 
                 # Any speed of a planted leg is gravity, let in by a wrong tilt or a wrong bias.
                 support = self.support
-                gain = _SPEED_GAIN if support else _FREE_GAIN
+                gain = _SPEED_GAIN if support else 0 if self.swinging else _FREE_GAIN
                 vx += ((cy * gz - cz * gy) >> 9) - (cx * gain >> 2)
                 vy += ((cz * gx - cx * gz) >> 9) - (cy * gain >> 2)
                 vz += ((cx * gy - cy * gx) >> 9) - (cz * gain >> 2)

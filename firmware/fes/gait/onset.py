@@ -17,8 +17,10 @@ TRAILING = const(3)
 KNEE_LEADS = const(4)
 STIFF_LEG = const(5)
 IN_THE_AIR = const(6)
+SLOWED = const(7)
 
 _LEAD_TICKS = const(15)  # how long before the swing to lift, at the present rate; the muscle needs it
+_SLOWED_TICKS = const(40)  # the same for an overdue step, whose rate has only begun to climb
 _PUSHING_OFF = -30 * DPS
 _REVERSING = 2 * DPS  # in a tick
 _GENTLE = DPS * 3 // 4
@@ -56,8 +58,13 @@ class Onset:
             return 0
         if motion.rate < _PUSHING_OFF and motion.tilt + _LEAD_TICKS * motion.rate < habits.rearmost:
             return HEEL_OFF
+        due_ticks = habits.stride_ticks - habits.swing_ticks
+        # A wearer who has slowed neither reaches the usual tilt nor reverses as steeply.
+        if stance_ticks * 8 > due_ticks * 9 and motion.tilt * 8 < habits.rearmost * 3:
+            if -_SLOWED_TICKS * motion.rising < motion.rate < -_REVERSED:
+                return SLOWED
         # Before it is due, a shorter step looks like the end of the landing.
-        if stance_ticks * 8 > (habits.stride_ticks - habits.swing_ticks) * 7 and _is_reversing(motion):
+        if stance_ticks * 8 > due_ticks * 7 and _is_reversing(motion):
             if motion.travel() > _SOME_SPEED and motion.rate + _LEAD_TICKS * motion.rising > 0:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:

@@ -33,7 +33,7 @@ _STALLED = 5 * DPS
 _PLUNGING = -19 * DPS  # more than a leg draws back in the air
 _LEAST_SWEEP = 8 * DEG
 _CAUGHT = -13 * DEG  # a swing that stops behind this has tripped
-_GROUNDED = -11 * CM_S  # at the ankle
+_GROUNDED = -2 * CM_S  # at the ankle
 
 
 class StepDetector:
@@ -101,7 +101,7 @@ class StepDetector:
 
     def _enter(self, state: int) -> None:
         self.state = state
-        self.lift = state >= PUSH_OFF
+        self.lift = self.motion.swinging = state >= PUSH_OFF
         if state == RESTING:
             self._stance_ticks = 0
 

@@ -9,6 +9,7 @@ from typing import Protocol
 from toeup.body import Body
 
 TICK_S = 0.01
+LANDING_S = 0.1
 
 
 @dataclass
@@ -28,6 +29,10 @@ class Stride:
     charge_uc: float = 0.0  # of one phase of each pulse
     weak: bool = False  # the muscle happened to answer poorly
     pitch_deg: list[float] = field(default_factory=list)  # each tick after start_s, if asked for
+    # The ankle's angle is toe pitch less the shank's tilt, so it is 0 in quiet standing.
+    mid_swing_ankle_deg: float = float("nan")
+    landing_ankle_deg: float = float("nan")  # its mean over the last LANDING_S of the swing
+    ankle_deg: list[float] = field(default_factory=list)  # as `pitch_deg`
 
     @property
     def scuffed(self) -> bool:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import itertools
+from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING
 
 from toeup.sim.actor import Actor
 from toeup.sim.ankle import Ankle
-from toeup.sim.body import TICK_S, Stride
+from toeup.sim.body import LANDING_S, TICK_S, Stride
 from toeup.sim.muscle import Muscle, recruited
 from toeup.sim.patient import TYPICAL, Patient
 from toeup.sim.pose import Pose
@@ -38,6 +39,7 @@ class Wearer:
         self._actor = Actor(patient, seed)
         self._ankle = Ankle()
         self._curves = curves
+        self._lately_deg: deque[float] = deque(maxlen=round(LANDING_S / TICK_S))
         self._poses = self._perform([stand(3), walk()] if script is None else script)
 
     @property
@@ -78,12 +80,19 @@ class Wearer:
         ankle = self._ankle
         if now_s >= stride.mid_swing_s and ankle.pitch_deg > stride.peak_pitch_deg:
             stride.peak_pitch_deg = ankle.pitch_deg
+        ankle_deg = ankle.pitch_deg - pose.shank_deg
+        self._lately_deg.append(ankle_deg)
+        if abs(now_s - stride.mid_swing_s) < TICK_S / 2:
+            stride.mid_swing_ankle_deg = ankle_deg
+        if abs(now_s - stride.heel_strike_s) < TICK_S / 2:
+            stride.landing_ankle_deg = sum(self._lately_deg) / len(self._lately_deg)
         if pose.clearing:
             if ankle.clearance_m <= 0 and not stride.scuffed:
                 self._actor.foot.knock(_SCUFF_KNOCK)
             stride.min_clearance_mm = min(stride.min_clearance_mm, ankle.clearance_m * 1000)
         if self._curves:
             stride.pitch_deg.append(ankle.pitch_deg)
+            stride.ankle_deg.append(ankle_deg)
         if now_s >= stride.end_s:
             self._actor.stride = None
             self.strides.append(stride)
