@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from fes.store import record
+from support import control
 from support.console import Bench, walker
 from toeup import board_profile
 from toeup.client.profile import read_profile
@@ -35,10 +36,23 @@ def test_a_version_1_unit_has_all_it_stored(bench):
     assert unit.settings.to_dict().items() >= written("settings").items()
     assert unit.memory.mounting("shank").to_dict() == written("calibration")["shank"]
     assert unit.memory.mounting("foot").to_dict() == written("calibration")["foot"]
-    assert unit.controller.learned() == written("learning")
+    assert unit.settings.text("aim") == "pitch"
+    assert unit.controller.learned()["values"][2:5] == [2747, 370, 1729]
     assert unit.usage.sessions == written("usage") != []
     assert unit.memory.store.load("identity") == written("identity")
     assert unit.memory.store.load("bonds") == written("bonds") != []
+
+
+@pytest.mark.parametrize("folder", ["v1", "v2"])
+def test_what_a_unit_learned_gives_the_widths_that_it_gave(folder):
+    """Version 1 added 3/8 of the network, a level, a shape, and from the sixth phase its usual feedback."""
+    _, level, *_, feedback = (values := written("learning")["values"])[:8]
+    commands = [150 + level + part + feedback * (phase >= 5) for phase, part in enumerate(values[8:])]
+    stored = record.decode("learning", (V1.with_name(folder) / "data/learning").read_bytes())
+    leg = control.Bench(learned=stored, **written("settings"))
+    leg.stride(lambda tick: 0)
+    widths_us = [leg.widths_us[round(7.5 * phase) + 5] for phase in range(1, 8)]
+    assert widths_us == pytest.approx([80 + 120 * command / 1024 for command in commands[1:]], abs=5)
 
 
 def test_a_version_1_unit_walks_and_its_log_goes_on(bench):

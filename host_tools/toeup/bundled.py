@@ -10,4 +10,5 @@ _ROOT = _PARENT / "toeup_data" if (_PARENT / "toeup_data").is_dir() else _PARENT
 
 FIRMWARE_MAIN = _ROOT / "firmware" / "main.py"
 WEIGHTS = _ROOT / "weights" / "network.bin"
+PAPER_WEIGHTS = _ROOT / "weights" / "paper.bin"
 BOARDS = _ROOT / "board"

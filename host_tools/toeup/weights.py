@@ -1,12 +1,24 @@
-"""Reading a weights file that a user has named."""
+"""Reading the weights that a user has named."""
 
 from pathlib import Path
 
 from fes.control.network import Network
 from fes.errors import Damaged
+from toeup.bundled import PAPER_WEIGHTS, WEIGHTS
 from toeup.errors import ToeupError
 
 _MOST_BYTES = 1 << 16  # far more than a weights file, so that a wrong file is not read whole
+NAMED = {"shipped": WEIGHTS, "paper": PAPER_WEIGHTS}
+
+
+def find_weights(name: str | None) -> Path:
+    """A name stands for the weights that come with toeup; `./paper` is a file."""
+    if name is None:
+        return WEIGHTS
+    path = NAMED.get(name.lower(), Path(name))
+    if not path.exists():
+        raise ToeupError(f"{path}: No such file; check the path, or give one of {', '.join(NAMED)}")
+    return path
 
 
 def read_weights(path: Path) -> bytes:

@@ -24,6 +24,8 @@ def test_every_value_survives_as_text(row):
         ("alpha", "0.300", 30),
         ("kp", "1.000", 1000),
         ("target_pitch_deg", "17,5", 175),
+        ("target_ankle_deg", "-0,5", -5),
+        ("target_ankle_deg", "+15", 150),
         ("current_ma", "25.0", 25),
         ("current_ma", "025", 25),
         ("mode", "paper", 1),
@@ -99,3 +101,9 @@ def test_no_series_of_changes_leaves_settings_that_would_not_load(changes):
         except Refused:
             assert settings.to_dict() == before
     assert Settings.from_dict(settings.to_dict()).to_dict() == settings.to_dict()
+
+
+@pytest.mark.parametrize("text", ["-15.1", "16", "-", "--1", "-+1", "1-", "", "x", "-0.15"])
+def test_no_bad_text_passes_for_a_negative_angle(text):
+    with pytest.raises(Refused, match=r"must be -15\.\.15 deg"):
+        Settings().change("target_ankle_deg", text)

@@ -35,6 +35,10 @@ def unit_on(patient, *script, seed=0, learned=None, foot_delay_ticks=0, **settin
     return Direct(wearer, settings, _mountings(patient, seed), learned, foot_delay_ticks)
 
 
+def ankles(strides):
+    return [stride.landing_ankle_deg for stride in strides]
+
+
 def peaks(strides):
     return [stride.peak_pitch_deg for stride in strides]
 
@@ -55,7 +59,7 @@ class Bench:
             irregular=False,
             resume=mock.Mock(),
             motion=motion,
-            habits=SimpleNamespace(swing_ticks=60),
+            habits=SimpleNamespace(swing_ticks=60, sweep=60 * 1600, standing=9 * 1600),
         )
         steps.update = lambda *_: self._event
         network = mock.NonCallableMock(level=lambda: self.emg)

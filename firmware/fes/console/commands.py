@@ -27,16 +27,16 @@ def _help(session: "Any") -> "Iterable[str]":
     yield "* clinician only"
 
 
-def _pairs(pairs: list) -> "Iterable[str]":
+def _pairs(pairs: "Iterable[tuple]") -> "Iterable[str]":
     return ("%s=%s" % pair for pair in pairs)
 
 
 def _status(session: "Any") -> "Iterable[str]":
     unit = session.unit
-    access = "clinician" if session.is_clinician(False) else "wearer"
-    return _pairs(
-        unit.status() + [("access", access), ("tick", unit.ticks), ("ble", SWITCH[bool(session.console.ble)])]
-    )
+    yield from _pairs(unit.status())
+    yield "access=" + ("clinician" if session.is_clinician(False) else "wearer")
+    yield "tick=%d" % unit.ticks
+    yield "ble=" + SWITCH[bool(session.console.ble)]
 
 
 def _stop(session: "Any") -> None:
@@ -154,6 +154,10 @@ def _log(session: "Any") -> "Iterable[str]":
         rows = [row for row in rows if row[0] > last][:_LOG_PAGE_ROWS]
 
 
+def _axes(session: "Any") -> "Iterable[str]":
+    return _pairs(session.unit.memory.calibration().get("shank", {}).items())
+
+
 def _crash(session: "Any") -> "Iterable[str]":
     lines = session.unit.memory.load("crash", list) or ["none"]
     return ["error=%s" % lines[0]] + ["at=%s" % place for place in lines[1:]]
@@ -193,6 +197,7 @@ COMMANDS: "tuple[tuple, ...]" = (
     ("defaults", CLINICIAN | SHANK, lambda session: session.unit.defaults(), "reset all values"),
     ("selftest", ANYONE, _selftest, "check the hardware"),
     ("timing", ANYONE, lambda session: _pairs(session.unit.timing()), "tick times and heap"),
+    ("axes", SHANK | PAUSED, _axes, "the shank's calibration"),
     ("log", SHANK, _log, "usage log"),
     ("crash", PAUSED, _crash, "where it last crashed"),
     ("stream [on|off]", ANYONE, lambda session, on="on": _follow(session, "stream", on),

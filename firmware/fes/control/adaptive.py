@@ -1,7 +1,7 @@
 """The command of `adaptive` within one swing: network, memory and feedback. See docs/control.md."""
 
 from fes.compat import const
-from fes.control.learning import PHASES, SPAN_CDEG, Learning, clip
+from fes.control.learning import PHASES, TONE, Learning, Swing, clip
 from fes.gait.events import HEEL_STRIKE
 
 TYPE_CHECKING = False
@@ -12,33 +12,36 @@ if TYPE_CHECKING:
 
 _RESTED_TICKS = const(250)
 _NETWORK_TICKS = const(5)  # 20 Hz, as in the paper, and in step with a burst's pulses
-_RISE_TICKS = const(28)  # until then the ankle is still coming up from push-off
-_FEEDBACK_PHASE = const(3)
-_PEAK_PHASE = const(5)  # pulses from here on set the peak
+_NETWORK_SHARE = const(30)  # of 256, for each phase that is left
+_RISE_TICKS = const(25)  # until then the ankle is still coming up from push-off
+_LANDING_TICKS = const(24)  # pulses this near the end set the landing
 _LATE_TICKS = const(5)  # the foot's peak may reach us this long after heel strike
 _MISSED_TICKS = const(2)  # two units' clocks slip; more is a gap
-_SHORT_STRIDES = const(5)
+_LANDED_DPS16 = const(15 * 16)  # the heel is down some ticks before the detector is sure
+_HALFWAY = const(4)
 _SWINGING_DPS16 = const(320)
-_LEAST_AHEAD = const(18)  # the forecast holds while this many 256ths of the sweep are left
-_MOST_AHEAD = const(128)
-_FORESEEN_CDEG = const(500)
-# Gains, in sixteenths of the command that would remove the error if held for a whole swing.
-_KP = const(5)
-_KI = const(12)  # for each 16 ticks, which is about how long the ankle takes to answer
-_KD = const(16)
-_KF = const(14)  # on the forecast, which has only a pulse or two left to act
+_LEAST_AHEAD = const(12)  # the forecast holds while this many 256ths of the sweep are left
+_MOST_AHEAD = const(187)
+_TRUST = const(200)  # of 256: the share of a forecast that comes true
+# Gains, in 256ths of the effort that would remove the error if held for a whole swing.
+_KP = const(143)
+_KI = const(11)  # for each tick
+_KD = const(455)  # on the change over two ticks
+_KF = const(80)  # on the forecast, which has only a pulse or two left to act
+# Unbounded, feedback could undo whatever the memory learned.
+_LEAST_FEEDBACK = const(-800)
+_MOST_FEEDBACK = const(712)
 
 
-def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int, int | None, None]":
+def steer(unit: "Inputs", learning: Learning) -> "Generator[int, int | None, None]":
     """Is sent the toe pitch on each tick, or None, and yields the command from 0 to 1024."""
     # A generator, because MicroPython reads locals several times faster than attributes.
-    settings = unit.settings
     steps = unit.steps
     motion = steps.motion
     shape = learning.shape
-    errors = [0] * PHASES
-    report = [0] * 6  # filled in place, because a tuple would be allocated
-    learner = learning.study(errors)
+    swing = Swing()
+    errors = swing.errors_cdeg
+    learner = learning.study(swing, unit.at_ankle)
     next(learner)
     idle = _RESTED_TICKS
     emg = 0
@@ -50,19 +53,18 @@ def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int
             continue
 
         swing_ticks = forward_ticks = steps.habits.swing_ticks
-        known = learning.strides
-        landing = learning.landing_cdeg
-        aim = unit.aim_cdeg - landing  # the ankle angle that lands the toe on target
-        span = max(learning.span_cdeg, SPAN_CDEG)
-        gain = (learning.effort << 6) // span
-        most = span * 3 >> 2  # unbounded, feedback could undo whatever the memory learned
-        base = learning.level
+        landing, effort = learning.landing_cdeg, learning.effort
+        age = unit.foot_age_ticks
+        forecasting = learning.strides and not unit.at_ankle
         rear = front = motion.tilt >> 4
-        unit.pulses = pulses = ticks = phase = missed = effort = efforts = feedback = integral = 0
-        slow_error = slow_rate = foreseen = forecasts = forecast_sum = feedback_sum = feedbacks = 0
+        pulses = ticks = phase = missed = level = planned = feedback = integral = last_error = mean_error = 0
+        slow_rate = foreseen = forecasts = forecast_sum = late_pulses = given = meant = 0
         while steps.lift:
             if ticks * PHASES >= swing_ticks * (phase + 1) and phase < PHASES - 1:
                 phase += 1
+            if unit.event or not ticks:
+                # Either aim is an angle between foot and shank.
+                aim = unit.aim_cdeg - (unit.upright_cdeg if unit.at_ankle else landing)
             ticks += 1
             tilt = motion.tilt >> 4
             if tilt > front:
@@ -74,64 +76,57 @@ def steer(unit: "Inputs", learning: Learning, sweep_cdeg: int) -> "Generator[int
             slow_rate += rate - slow_rate >> 2
             if pitch is None:
                 missed += 1
-                if missed > _MISSED_TICKS and ticks > _RISE_TICKS and phase >= _PEAK_PHASE:
-                    feedback = learning.feedback  # the memory was learned with it, so stand in for it
-            else:
-                errors[phase] = error = aim - (pitch - tilt)
-                if ticks > _RISE_TICKS and phase >= _FEEDBACK_PHASE:
-                    if unit.pulses != pulses:
-                        # The ankle ripples in step with the pulses, so count only what a pulse carried.
-                        pulses = unit.pulses
-                        if _PEAK_PHASE <= phase < PHASES - 1:
-                            feedback_sum += feedback
-                            feedbacks += 1
-                    # How hard the shank slows, for its rate, tells what share of its sweep is left.
-                    ahead = 0
-                    if known and slow_rate > _SWINGING_DPS16:
-                        ahead = 82 + 10 * forward_ticks * (rate - slow_rate) // slow_rate
-                    if _LEAST_AHEAD < ahead < _MOST_AHEAD:
-                        forecast = tilt + ((landing - rear) * ahead >> 8)
-                        forecast = clip(forecast - learning.bias_cdeg - landing, -1500, 1500)
-                        forecasts += 1
-                        forecast_sum += forecast
-                        foreseen = clip(forecast, -_FORESEEN_CDEG, _FORESEEN_CDEG) * learning.trust >> 8
+            elif rate >= _LANDED_DPS16 or phase < _HALFWAY:
+                error = aim - (pitch - tilt + (age * rate >> 4))
+                mean_error += error - mean_error >> 2
+                if ticks > _RISE_TICKS and rate > 0:  # until the shank swings, the floor sets the ankle
+                    if forecasting and slow_rate > _SWINGING_DPS16:
+                        # How hard the shank slows, for its rate, tells what share of its sweep is left.
+                        ahead = 80 + 21 * forward_ticks * (rate - slow_rate) // (2 * slow_rate)
+                        if _LEAST_AHEAD < ahead < _MOST_AHEAD:
+                            foreseen = tilt + ((landing - rear) * ahead >> 8) - learning.bias_cdeg - landing
+                            foreseen = clip(foreseen, -1500, 1500)
+                            forecasts += 1
+                            forecast_sum += foreseen
+                            foreseen = foreseen * _TRUST >> 8
                     error -= foreseen
-                    integral += error - (integral >> 5)  # leaks, so that a slow swing does not wind it up
-                    feedback = _KP * error + (_KI * integral >> 4) + _KD * (error - slow_error)
-                    feedback = clip(feedback - _KF * foreseen >> 4, -most >> 1, most) * gain >> 6
-                slow_error += (error - slow_error) // 3
+                    integral += error - (integral >> 6)  # leaks, so that a slow swing does not wind it up
+                    feedback = _KP * error + _KI * integral + _KD * (error - last_error) - _KF * foreseen
+                    feedback = clip(4 * feedback // learning.span_cdeg, _LEAST_FEEDBACK, _MOST_FEEDBACK)
+                    # The ankle ripples in step with the pulses, so count only what a pulse carried.
+                    if unit.pulses != pulses and ticks > swing_ticks - _LANDING_TICKS:
+                        late_pulses += 1
+                        given += level
+                        meant += planned
+                last_error += error - last_error >> 1
+            pulses = unit.pulses
+            errors[phase] = mean_error
             if ticks % _NETWORK_TICKS == 1:
-                emg = unit.network.level()
-            level = (emg * 3 >> 3) + base + shape[phase] + feedback
-            # Whatever the foot sensor says, the toe must first clear the floor.
-            least = emg * (PHASES - 1 - phase) >> 4
-            level = 1024 if level > 1024 else level if level > least else least
-            if 1 < phase < PHASES - 1:
-                effort += level
-                efforts += 1
+                emg = unit.network.level() * _NETWORK_SHARE
+            planned = 1024 + (emg * (PHASES - 1 - phase) >> 8) + shape[phase]
+            level = (effort * (planned + feedback) >> 10) - TONE
+            level = 1024 if level > 1024 else level if level > 0 else 0
             pitch = yield level
 
         if unit.event != HEEL_STRIKE:
             continue
-        served = (unit.pulses + 1) * 100 > ticks * settings.frequency_hz
+        served = (pulses + 1) * 100 > ticks * unit.settings.frequency_hz
         for _ in range(_LATE_TICKS):
             if pitch is None:
                 missed += 1
             pitch = yield level
         # A step from rest is unlike the others, but better than knowing nothing.
-        usual = phase >= _PEAK_PHASE and not steps.irregular and (idle < _RESTED_TICKS or not known)
+        usual = phase > _HALFWAY and not steps.irregular and (idle < _RESTED_TICKS or not learning.strides)
+        idle = 0
         if usual and served and unit.running and missed <= _MISSED_TICKS:
-            report[0] = error = aim - (unit.peak_cdeg - front)
-            # A first step is short, and a quarter of what it lacks is lacking at the front.
-            report[1] = front - landing + (0 if known else (sweep_cdeg - front + rear) // 4)
-            report[2] = forecast_sum // (forecasts or 1)
-            report[3] = effort // efforts
-            report[4] = feedback_sum // (feedbacks or 1)
-            report[5] = swing_ticks
-            for unreached in range(phase + 1, PHASES):
-                errors[unreached] = error
-            if learner.send(report):
+            swing.ticks = swing_ticks
+            swing.phases = phase + 1
+            swing.rear_cdeg = rear
+            swing.front_cdeg = front
+            swing.forecast_cdeg = forecast_sum // (forecasts or 1)
+            swing.error_cdeg = mean_error if unit.at_ankle else aim - unit.peak_cdeg + front
+            swing.command = given // late_pulses if late_pulses else level
+            swing.feedback = late_pulses and (swing.command + TONE << 10) // effort - meant // late_pulses
+            if next(learner):
                 yield level
                 next(learner)
-            unit.unreachable = learning.short >= _SHORT_STRIDES
-        idle = 0

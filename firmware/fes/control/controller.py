@@ -1,6 +1,6 @@
 """From one tick's sensor readings to the pulse width wanted, in any of the four modes."""
 
-from fes.compat import const
+from fes.compat import borrow, const
 from fes.control.adaptive import steer
 from fes.control.inputs import NO_PEAK, Inputs
 from fes.control.learning import Learning, is_raised
@@ -25,13 +25,15 @@ _PUSHING_OFF_DPS16 = const(-20 * 16)
 _FORWARD_DPS16 = const(10 * 16)
 _LONGEST_GAP_TICKS = const(20)
 _CALM_TICKS = const(15)
-_FITTING = ("mode", "current_ma", "frequency_hz", "threshold_us", "tolerance_us", "target_pitch_deg")
+_SHORT_STRIDES = const(5)
+_FITTING = ("mode", "current_ma", "frequency_hz", "threshold_us", "tolerance_us")
 
 
 class Controller(Inputs):
     """Call `tick` or `coast` on every tick, paused too, and `configure` after any change of settings.
 
-    `rest_ticks` is 0 during a step and its burst, and counts up after them.
+    `rest_ticks` is 0 during a step and its burst, and counts up after them. `peak_pitch_cdeg` and
+    `landing_ankle_cdeg` are of the last swing, and 0 if it had no foot data.
     """
 
     def __init__(
@@ -39,9 +41,12 @@ class Controller(Inputs):
     ) -> None:
         super().__init__(settings, StepDetector(mounting), network)
         self.agreement = Agreement()
-        self.peak_pitch_cdeg = 0
+        self.peak_pitch_cdeg = self.landing_ankle_cdeg = self._ankle_cdeg = 0
+        self.upright_cdeg = mounting.standing_cdeg or 0
         self.rest_ticks = _LONG_REST_TICKS
         self._sweep_cdeg = mounting.swing[0]
+        if learned and learned.get("version") == 1:
+            learned = borrow("fes.control.upgrade").upgrade(learned)
         self._learned = self._fullest = learned or {}
         self._learning: "Any" = None
         self._fitting: list = []
@@ -55,7 +60,9 @@ class Controller(Inputs):
         self.aim_cdeg = settings.aim_cdeg()
         self._tail_ticks = min(self._tail_ticks, settings.extension_ms // 10)
         self._trusted = VALID if settings.foot_sensor else -1
+        self.at_ankle = settings.aims_at_ankle()
         fitting = [getattr(settings, name) for name in _FITTING]
+        fitting += [settings.target_ankle_deg if settings.aim else settings.target_pitch_deg, settings.aim]
         if fitting == self._fitting:
             return
         self._fitting = fitting
@@ -74,7 +81,7 @@ class Controller(Inputs):
             self._law = follow(self, mode == "paper")
         elif mode == "adaptive":
             self._learning = Learning(fitting[1:], self._sweep_cdeg, self._learned)
-            self._law = steer(self, self._learning, self._sweep_cdeg)
+            self._law = steer(self, self._learning)
         if self._law:
             next(self._law)
 
@@ -98,14 +105,14 @@ class Controller(Inputs):
         if self._blind_ticks:
             self._cross_gap(sample)
         self.event = steps.update(sample)
+        if self.event:
+            self._follow_step()
         if self.event or self._burst_ticks & 1:
             self._vet(pitch_cdeg, flags)
         if flags & _TRUST != self._trusted or self.agreement.misfits:
             flags = 0
         self.rate_dps16 = steps.motion.rate_dps16
         self.network.feed(self.rate_dps16)
-        if self.event == SWING_START:
-            self.peak_cdeg = NO_PEAK
         if flags and pitch_cdeg > self.peak_cdeg and not flags & CARRIED:
             self.peak_cdeg = pitch_cdeg
         if self._law:
@@ -113,7 +120,10 @@ class Controller(Inputs):
         else:
             level = self.settings.trapezoid_pct * 1024 // 100
         if self.event == HEEL_STRIKE:
-            self.peak_pitch_cdeg = self.peak_cdeg if self.peak_cdeg > NO_PEAK else 0
+            self.peak_pitch_cdeg = self.landing_ankle_cdeg = 0
+            if self.peak_cdeg > NO_PEAK:
+                self.peak_pitch_cdeg = self.peak_cdeg
+                self.landing_ankle_cdeg = self._ankle_cdeg
         if not (steps.lift or self._burst_ticks):
             self.rest_ticks += 1
             if not _PUSHING_OFF_DPS16 < self.rate_dps16 < _FORWARD_DPS16:
@@ -124,11 +134,28 @@ class Controller(Inputs):
             return self._burst(steps.lift, level)
         return self.settings.threshold_us + (level * self._span_us >> 10) if self.continuous else 0
 
+    def ankle_cdeg(self, pitch_cdeg: int) -> int:
+        tilt = self.steps.motion.tilt - self.foot_age_ticks * self.rate_dps16
+        return pitch_cdeg - (tilt >> 4) + self.upright_cdeg
+
+    def _follow_step(self) -> None:
+        habits, learning = self.steps.habits, self._learning
+        if self.event == SWING_START:
+            self.peak_cdeg = NO_PEAK
+            self.pulses = 0
+        self.upright_cdeg = habits.standing >> 4
+        if learning:
+            # A shank lands well ahead of upright. A zero that said otherwise would let the foot drop.
+            self.upright_cdeg = min(self.upright_cdeg, learning.landing_cdeg - (habits.sweep >> 4) // 5)
+            self.unreachable = learning.short >= _SHORT_STRIDES
+
     def _vet(self, pitch_cdeg: int, flags: int) -> None:
         steps = self.steps
         if steps.lift:
             if flags & (VALID | CARRIED) == self._trusted:
                 self.agreement.follow(steps.motion.tilt >> 4, steps.motion.rate, pitch_cdeg, flags)
+                if steps.motion.rate_dps16 > _FORWARD_DPS16:
+                    self._ankle_cdeg += self.ankle_cdeg(pitch_cdeg) - self._ankle_cdeg >> 1
         elif not self.rest_ticks:
             self.agreement.judge()
             if self.event and flags & UNUSUAL:

@@ -1,4 +1,4 @@
-"""All that a mode's law knows of the unit around it."""
+"""All that a mode's law knows of the unit around it. `adaptive` only reads it."""
 
 from fes.compat import const
 
@@ -17,8 +17,10 @@ class Inputs:
         self.steps = steps
         self.network = network
         self.event = self.rate_dps16 = 0  # of this tick
-        self.aim_cdeg = 0  # the target pitch, less what the wearer has turned down
+        self.at_ankle = False  # the target is the ankle's angle, and not toe pitch
+        self.aim_cdeg = 0  # the target, less what the wearer has turned down
+        self.upright_cdeg = 0  # the shank's tilt in quiet standing, where the ankle's angle is zero
+        self.foot_age_ticks = 0  # by which a pitch is older than the shank's tilt
         self.peak_cdeg = NO_PEAK  # the highest measured pitch since the swing began
-        self.pulses = 0  # begun since the law last cleared this: a swing short of them teaches nothing
+        self.pulses = 0  # begun in this swing: a swing short of them teaches nothing
         self.running = False  # the unit is started
-        self.unreachable = False  # the law finds the target out of reach

@@ -1,17 +1,29 @@
 """How this leg has been stepping of late, which scales what is expected of its next step."""
 
+from fes.compat import const
 from fes.gait.units import DEG
 
+_MOST_STANDS = const(4)
 _MOST_SWEEP = 90 * DEG
 
 
 class Habits:
-    """`sweep` is a swing's angle and `rearmost` the tilt at its start. `swing_ticks` is the lift's."""
+    """`sweep` is a swing's angle and `rearmost` the tilt at its start. `swing_ticks` is the lift's.
 
-    def __init__(self, swing: list) -> None:
+    `standing` is the tilt in quiet standing.
+    """
+
+    def __init__(self, swing: list, standing_cdeg: int = 0) -> None:
         sweep_cdeg, self.swing_ticks, self.stride_ticks = swing
         self.sweep = sweep_cdeg * DEG // 100
         self.rearmost = -self.sweep * 5 >> 3
+        self.standing = standing_cdeg * DEG // 100
+        self.stands = 0
+
+    def learn_standing(self, tilt: int) -> None:
+        """The first is believed whole, as the strap may sit otherwise today. Later ones are averaged."""
+        self.stands += self.stands < _MOST_STANDS
+        self.standing += (tilt - self.standing) // self.stands
 
     def learn_size(self, sweep: int, rearmost: int) -> None:
         """A larger step is believed sooner than a smaller, after which a usual one would be lifted early."""

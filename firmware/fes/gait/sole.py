@@ -8,13 +8,15 @@ _STAIR_MM = const(150)
 _LEVEL_MM = const(-20)
 _STRIDES = const(3)
 _DESCENT_MM_DEG = const(4)  # half of what a short stride descends on a ramp
+_ASCENT_MM_DEG = const(10)  # most of what a usual one climbs
 
 
 class Sole:
     """A foot that stands off the zero has a tipped clip, or a ramp under it.
 
-    Taking an upward ramp for a clip only lifts the toe more. Taking a downward one would drop it, so the zero
-    does not follow a foot that descends. `tipped` is true while the pitch is in doubt; `sloped` on any ramp.
+    The height gained tells which. Taking an upward ramp for a clip only lifts the toe more, where taking a
+    downward one would drop it, so a doubtful climb counts as a clip and a doubtful descent as a ramp.
+    `tipped` is true while the pitch is in doubt; `sloped` on any ramp.
     """
 
     def __init__(self) -> None:
@@ -26,7 +28,10 @@ class Sole:
         off_cdeg = flat_cdeg - self.zero_cdeg
         rise_mm -= self._level_mm
         self.sloped = not _ROLLED_CDEG < off_cdeg < _FLAT_CDEG
-        self.tipped = self.sloped and (off_cdeg > 0 or 100 * rise_mm > _DESCENT_MM_DEG * off_cdeg)
+        if off_cdeg > 0:
+            self.tipped = self.sloped and 100 * rise_mm < _ASCENT_MM_DEG * off_cdeg
+        else:
+            self.tipped = self.sloped and 100 * rise_mm > _DESCENT_MM_DEG * off_cdeg
         if not self.sloped and abs(rise_mm) < _STAIR_MM:
             if not self.zero_cdeg:
                 self._level_mm += rise_mm >> 3  # impacts give each foot an error of its own

@@ -38,7 +38,9 @@ def solve(walk: list, rest: "list | None", foot: bool, block_ticks: int) -> "lis
     swing = _usual_swing(_swings(rates), block_ticks)
     if not (swing and sense):
         return None
-    return [[round(4096 * x) for x in axis] for axis in (right, _cross(up, right), up)] + [bias, swing]
+    forward = _cross(up, right)
+    standing_cdeg = round(5729.6 * atan2(_dot(rest, forward), _dot(rest, up))) if rest and not foot else None
+    return [[round(4096 * x) for x in axis] for axis in (right, forward, up)] + [bias, swing, standing_cdeg]
 
 
 def _mean(walk: list, first: int, last: int) -> list:

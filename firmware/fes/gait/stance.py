@@ -24,6 +24,7 @@ _BACKWARD = -35 * CM_S
 _UPRIGHT = -14 * DEG
 # In looks, which are 20 ms apart.
 _LASTING_LOOKS = const(20)
+_RECENT_LOOKS = const(90)
 _REST_LOOKS = const(65)
 _STROKE_LOOKS = const(38)  # of standing upright, to work off one turn of a pedal
 
@@ -34,18 +35,19 @@ class Stance:
     `stood` holds from then until the leg swings or travels backward. `upright` is the stance's foremost tilt,
     `looks` the time since it was calm, and `swept` the angle of a forward turn that was not served.
     `pedalled` counts such turns with no calm between. After two, calm may be coasting and proves nothing.
+    `held` is the tilt of the last long rest, and is recent for `held_looks` more.
     """
 
     def __init__(self, motion: "Motion") -> None:
         self.calm = self.stood = False
         self.support = FREE
-        self.upright = self.swept = self.pedalled = self.looks = 0
+        self.upright = self.swept = self.pedalled = self.looks = self.held = self.held_looks = 0
         self.watch = self._watch(motion)
         next(self.watch)
 
     def _watch(self, motion: "Motion") -> "Generator[None, bool, None]":
         """On every other tick, is sent whether the foot is being lifted."""
-        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = least = 0
+        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = least = held = 0
         turn, up = motion.turn, motion.up
         rested = counted = False
         while True:
@@ -70,6 +72,12 @@ class Stance:
             peak = unrest if unrest > peak else peak - (peak * _FADE >> 10)
 
             resting = resting + (resting < _REST_LOOKS) if unrest < _QUIET else 0
+            held += motion.tilt - held >> 4
+            if resting == _REST_LOOKS:
+                self.held = held
+                self.held_looks = _RECENT_LOOKS
+            elif self.held_looks:
+                self.held_looks -= 1
             self.calm = calm = resting > 0 or unrest << 8 < peak * _CALM_SHARE
             lasted = lasted + (lasted < _LASTING_LOOKS) if calm else 0
             # A stiff leg rolls too briskly to be very calm, but does so for long.

@@ -45,7 +45,7 @@ class StepDetector:
 
     def __init__(self, mounting: "Mounting") -> None:
         self.axes = Axes(mounting, False)
-        self.habits = Habits(mounting.swing)
+        self.habits = Habits(mounting.swing, mounting.standing_cdeg or 0)
         self.motion = Motion(self.axes, mounting.bias)
         self.stance = Stance(self.motion)
         self._onset = Onset(self.motion, self.stance, self.habits)
@@ -85,6 +85,8 @@ class StepDetector:
                     # Through the wrong axes a stance can pass for a step: end any lift now, and expect none.
                     if axes.doubted and (self.state == STANCE or not doubted):
                         self._enter(RESTING)
+                    if axes.moved:
+                        self.habits.standing = self.habits.stands = 0  # new axes are found in a stance
             if self.lift:
                 event = self._follow(motion)
                 continue
@@ -137,6 +139,9 @@ class StepDetector:
             # A peak counts if it is on course for over half the usual sweep: no shuffle's.
             habits = self.habits
             self._peaked = self._sweep + (motion.rate * habits.swing_ticks >> 2) > habits.sweep * 5 >> 3
+            # No wearer is out of a chair and in mid-swing so soon: that was standing.
+            if self._peaked and not self._stance_ticks and self.stance.held_looks:
+                habits.learn_standing(self.stance.held)
         return MID_SWING if self._peaked else 0
 
     def _hover(self, motion: Motion) -> int:

@@ -43,6 +43,7 @@ class RadioFoot:
         self._on_frame = self._accept  # bound once, since binding allocates
         self.sample = [0] * 6
         self.pitch_cdeg = self.late_cdeg = self.flags = self.battery_mv = self.loss_pct = 0
+        self.age_ticks = 1  # a frame waits for the shank's next tick
         self.has_slack_work = True
         self.present = self.late = self.differs = self._patchy = False
 

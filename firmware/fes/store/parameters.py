@@ -8,6 +8,7 @@ LIMIT = const(1)  # anyone, up to the prescribed value; beyond that as CLINICIAN
 CLINICIAN = const(2)  # the clinician's role, on a paused unit
 
 MODES = ("adaptive", "paper", "open", "trapezoid")
+AIMS = ("pitch", "ankle")
 SWITCH = ("off", "on")
 
 # Columns of a row. A number is held as an integer: its value times 10 ** decimals.
@@ -28,6 +29,8 @@ TABLE: "tuple[tuple, ...]" = (
     ("frequency_hz", "Hz", 0, 10, 50, 20, CLINICIAN, "Pulse rate"),
     ("threshold_us", "us", 0, 20, 400, 80, CLINICIAN, "Width of the first contraction"),
     ("tolerance_us", "us", 0, 20, 400, 200, LIMIT, "Widest pulse the wearer accepts"),
+    ("aim", AIMS, 0, 0, 1, 0, CLINICIAN, "Adaptive mode: which target it follows"),
+    ("target_ankle_deg", "deg", 1, -150, 150, 0, CLINICIAN, "Ankle angle to hold in swing; 0 is standing"),
     ("target_pitch_deg", "deg", 1, 0, 350, 200, CLINICIAN, "Toe pitch to reach at heel strike"),
     ("intensity_pct", "%", 0, 10, 100, 100, WEARER, "Share of the range in use; lowers the aim"),
     ("intensity_min_pct", "%", 0, 10, 100, 60, CLINICIAN, "Lowest intensity the wearer may pick"),

@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 FITTING = ("current_ma", "threshold_us", "tolerance_us")
 # In each pair the first may not exceed the second.
 _ORDERED = (("threshold_us", "tolerance_us"), ("intensity_min_pct", "intensity_pct"))
+_NO_VALUE = const(-9999)
 _CDEG_PER_PCT = const(15)  # about what a typical ankle loses with 1% of its effort
 
 
@@ -25,6 +26,8 @@ def find(name: str) -> "tuple[Any, ...]":
 def to_text(row: "tuple[Any, ...]", value: int) -> str:
     if isinstance(row[UNIT], tuple):
         return row[UNIT][value]
+    if value < 0:
+        return "-" + to_text(row, -value)
     whole, part = divmod(value, 10 ** row[DECIMALS])
     if not part:
         return str(whole)
@@ -32,20 +35,21 @@ def to_text(row: "tuple[Any, ...]", value: int) -> str:
 
 
 def from_text(row: "tuple[Any, ...]", text: str) -> int:
-    """The value that `text` spells, or -1, which no range includes."""
+    """The value that `text` spells, or one below every range."""
     if isinstance(row[UNIT], tuple):
-        return row[UNIT].index(text) if text in row[UNIT] else -1
-    whole, _, part = text.replace(",", ".").partition(".")
+        return row[UNIT].index(text) if text in row[UNIT] else _NO_VALUE
+    sign = text[:1] if row[LOW] < 0 and text[:1] in "+-" else ""
+    whole, _, part = text[len(sign) :].replace(",", ".").partition(".")
     digits = whole + part
     if not 0 < len(digits) < 9 or any(c not in "0123456789" for c in digits):
-        return -1
+        return _NO_VALUE
     # "1,000" may be one or a thousand.
     if len(part) == 3 and whole.strip("0") and row[DECIMALS] < 3:
-        return -1
+        return _NO_VALUE
     part = part.rstrip("0")
     if len(part) > row[DECIMALS]:
-        return -1
-    return int("0" + whole + part) * 10 ** (row[DECIMALS] - len(part))
+        return _NO_VALUE
+    return int(sign + "0" + whole + part) * 10 ** (row[DECIMALS] - len(part))
 
 
 class Settings:
@@ -66,9 +70,14 @@ class Settings:
         """The widest pulse in use: tolerance, less what the wearer has turned down."""
         return self.threshold_us + (self.tolerance_us - self.threshold_us) * self.intensity_pct // 100
 
+    def aims_at_ankle(self) -> bool:
+        """Mode `paper` follows toe pitch, whatever `aim` says."""
+        return self.aim == 1 and self.text("mode") != "paper"
+
     def aim_cdeg(self) -> int:
-        """The pitch to steer for. It falls with the intensity, or the closed loop would undo a turn down."""
-        return self.target_pitch_deg * 10 - (100 - self.intensity_pct) * _CDEG_PER_PCT
+        """The angle to steer for. It falls with the intensity, or the closed loop would undo a turn down."""
+        target = self.target_ankle_deg if self.aims_at_ankle() else self.target_pitch_deg
+        return target * 10 - (100 - self.intensity_pct) * _CDEG_PER_PCT
 
     def but(self, values: "dict[str, int]") -> "Settings":
         """A copy, with these values in place of its own."""

@@ -8,7 +8,7 @@ from fes.unit.battery import Battery
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Callable
+    from typing import Callable, Iterable, Iterator
 
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
@@ -56,6 +56,8 @@ class Unit:
 
         def _light(self) -> int: ...
 
+        def _report(self) -> "Iterable[tuple[str, object]]": ...
+
     def flush(self) -> None:
         """Write what is owed to flash, or raise Refused."""
 
@@ -91,13 +93,12 @@ class Unit:
     def _sleep(self) -> None:
         self.panel.sleep()
 
-    def status(self) -> "list[tuple[str, object]]":
-        return [
-            ("role", self.role),
-            ("version", VERSION),
-            ("state", self.state),
-            ("battery_mv", self.battery.reading_mv),
-        ]
+    def status(self) -> "Iterator[tuple[str, object]]":
+        yield "role", self.role
+        yield "version", VERSION
+        yield "state", self.state
+        yield "battery_mv", self.battery.reading_mv
+        yield from self._report()
 
     def timing(self) -> "list[tuple[str, object]]":
         return [

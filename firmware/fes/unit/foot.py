@@ -52,9 +52,9 @@ class Foot(Unit):
     def activation(self) -> int:
         return 0  # it runs no network
 
-    def status(self) -> "list[tuple[str, object]]":
+    def _report(self) -> "list[tuple[str, object]]":
         link = self._link
-        return super().status() + [
+        return [
             ("shank", "unpaired" if not link else "linked" if link.linked_ticks else "lost"),
             ("calibrated", "yes" if self.foot.flags else "no"),
             ("message", faults.remedy("link_version") if link and link.differs else ""),

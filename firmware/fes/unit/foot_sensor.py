@@ -25,7 +25,7 @@ class FootSensor:
         self.pitch_cdeg = self.flags = 0
         # What only a radio link has.
         self.late = self.differs = False
-        self.battery_mv = self.loss_pct = self.late_cdeg = 0
+        self.battery_mv = self.loss_pct = self.late_cdeg = self.age_ticks = 0
         self.present = imu.ok
 
     def poll(self, ticks: int, rate_dps16: int) -> None:

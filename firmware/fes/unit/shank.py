@@ -21,7 +21,7 @@ from fes.unit.states import BUSY, LIGHT, PURPOSE, SHOWS_WARNINGS, STATES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import Any, Iterator
 
     from fes.drivers.imu import Imu
     from fes.drivers.panel import Panel
@@ -255,8 +255,8 @@ class Shank(Unit):
             else condition
         )
 
-    def status(self) -> "list[tuple[str, object]]":
-        return super().status() + report.status(self)
+    def _report(self) -> "Iterator[tuple[str, object]]":
+        return report.status(self)
 
     def selftest(self) -> "list[tuple[str, bool, str]]":
         network = self.network
@@ -356,6 +356,7 @@ class Shank(Unit):
                 return Controller(self.settings, network, mounting, learned)
 
             self.controller = self.memory.load("learning", build) or build(None)
+            self.controller.foot_age_ticks = self.foot.age_ticks if self.foot else 0
 
     def _follow_calibration(self, calibrating: Calibrating) -> None:
         if calibrating.has_just_stood():

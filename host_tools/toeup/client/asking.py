@@ -3,7 +3,7 @@
 import getpass
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 
 from prompt_toolkit.input import Input, create_input
@@ -42,7 +42,7 @@ class Keys:
         """For a question that is answered by a line."""
         return self._terminal.cooked_mode() if self._terminal else nullcontext()
 
-    def watch(self, seconds: float) -> str | None:
+    def watch(self, seconds: float, meanwhile: Callable[[], None] = lambda: None) -> str | None:
         """The first key but Enter within that time. Ignoring Enter keeps a held key from racing ahead."""
         deadline = time.monotonic() + seconds
         while self._terminal:
@@ -51,6 +51,7 @@ class Keys:
                     return key
             if time.monotonic() >= deadline:
                 break
+            meanwhile()
         return None
 
     def wait(self, question: str) -> str:

@@ -8,6 +8,8 @@ from fes.store.parameters import HIGH, LOW
 from fes.store.settings import Settings, find
 from toeup.client.asking import ENTER, Keys, become_clinician, keys, read_line
 from toeup.client.link import LinkLost
+from toeup.client.reach import Rows, gathering, measure
+from toeup.client.target import ask_target
 from toeup.client.unit import Unit
 from toeup.errors import ToeupError
 
@@ -25,38 +27,40 @@ Seat the wearer with the foot free. Each burst lasts 1.5 s.
 
 def fit(unit: Unit, step_us: int) -> dict[str, str]:
     """Returns the values saved."""
-    if unit.values("status")["role"] != "shank":
+    status = unit.values("status")
+    if status["role"] != "shank":
         raise ToeupError("this is a foot unit; connect to the shank unit")
     become_clinician(unit)
     unit.ask("stop")
     earlier = unit.values("get")
     try:
         current = earlier["current_ma"] if earlier["current_ma"] != "0" else _FIRST_CURRENT_MA
-        values = {"current_ma": _ask_value("current_ma", "Current in mA", current, zero=False)}
+        values = {"current_ma": _ask_current(current)}
+        bursts: dict[int, Rows] = {}
         with keys() as keyboard:
-            values |= _pretest(unit, keyboard, values["current_ma"], step_us)
-            _calibrate(unit, keyboard)
-        target = _ask_value("target_pitch_deg", "Target toe pitch in degrees", earlier["target_pitch_deg"])
+            values |= _pretest(unit, keyboard, values["current_ma"], step_us, bursts)
+            standing = _calibrate(unit, keyboard)
+        reach_deg = measure(unit, bursts.get(int(values["tolerance_us"]), []), standing)
+        values |= ask_target(earlier, status["fitted"] != "yes", reach_deg)
     except LinkLost as error:
         raise LinkLost(f"nothing was saved, and a burst ends by itself: {error}") from None
     except BaseException:
         with suppress(LinkLost):
             unit.stop()
         raise
-    values["target_pitch_deg"] = target
     become_clinician(unit)  # a PIN lapses
     unit.apply(values)
     return values
 
 
-def _ask_value(name: str, question: str, default: str, zero: bool = True) -> str:
+def _ask_current(default: str) -> str:
     while True:
         settings = Settings()
         try:
-            settings.change(name, read_line(f"{question} [{default}]: ") or default)
-            if not zero and not getattr(settings, name):
-                raise Refused(f"{name} must be above 0")
-            return settings.text(name)
+            settings.change("current_ma", read_line(f"Current in mA [{default}]: ") or default)
+            if not settings.current_ma:
+                raise Refused("current_ma must be above 0")
+            return settings.text("current_ma")
         except Refused as refusal:
             # From a pipe, the next line answers some other question.
             if not sys.stdin.isatty():
@@ -64,7 +68,10 @@ def _ask_value(name: str, question: str, default: str, zero: bool = True) -> str
             print(refusal)
 
 
-def _pretest(unit: Unit, keyboard: Keys, current_ma: str, step_us: int) -> dict[str, str]:
+def _pretest(
+    unit: Unit, keyboard: Keys, current_ma: str, step_us: int, bursts: dict[int, Rows]
+) -> dict[str, str]:
+    """`bursts` gets the sensors' rows for each width."""
     print(_KEYS.format(step_us=step_us))
     width_us = threshold_us = 0
     key = None
@@ -98,7 +105,9 @@ def _pretest(unit: Unit, keyboard: Keys, current_ma: str, step_us: int) -> dict[
         if next_us:
             with keyboard.lines():
                 become_clinician(unit)
-            key = _burst(unit, keyboard, next_us, current_ma)
+            with gathering(unit) as rows:
+                key = _burst(unit, keyboard, next_us, current_ma)
+            bursts[next_us] = rows if key is None else bursts.get(next_us, [])
             # A width that the wearer has not felt must not be marked as one that they accept.
             if "low_headroom" in _status(unit).get("warnings", ""):
                 print(
@@ -113,7 +122,7 @@ def _burst(unit: Unit, keyboard: Keys, width_us: int, current_ma: str) -> str | 
     """Returns the key that cut the burst short, if one did."""
     print(f"Burst of {width_us} us at {current_ma} mA", flush=True)
     unit.ask(f"burst {width_us} {current_ma}")
-    key = keyboard.watch(_BURST_S)
+    key = keyboard.watch(_BURST_S, unit.listen)
     while key is None and _status(unit)["state"] == "testing":
         key = keyboard.watch(0)
     if key is not None:
@@ -121,25 +130,33 @@ def _burst(unit: Unit, keyboard: Keys, width_us: int, current_ma: str) -> str | 
     return key
 
 
-def _calibrate(unit: Unit, keyboard: Keys) -> None:
+def _calibrate(unit: Unit, keyboard: Keys) -> Rows:
+    """Returns the sensors' rows while the wearer stood."""
     print("\nCalibration, with no stimulation: the wearer stands still, and walks after the beep.")
     while keyboard.wait("Enter when the wearer is standing: ") == ENTER:
-        unit.ask("calibrate")
-        shown = None
-        while (status := _status(unit))["state"] == "calibrating":
-            if status["message"] != shown:
-                shown = status["message"]
-                print(shown, flush=True)
-            if keyboard.watch(0.1) is not None:
-                raise ToeupError(f"fitting ended; {_UNCHANGED}")
+        with gathering(unit) as standing:
+            unit.ask("calibrate")
+            stood = _follow_calibration(unit, keyboard, "now walk")["state"] == "calibrating"
+        status = _follow_calibration(unit, keyboard)
         # The key `calibrated` would also be true of an earlier calibration.
         if "calibrated" in status["message"].split("; "):
             print("Calibrated.")
             if (foot := _status(unit)["foot"]) not in ("ok", "none"):
                 print(f"The foot sensor is {foot}, so there is no feedback; check it, and calibrate again.")
-            return
+            return standing if stood else []
         print(f"Calibration failed: {status['message']}")
     raise ToeupError(f"fitting ended; {_UNCHANGED}")
+
+
+def _follow_calibration(unit: Unit, keyboard: Keys, until: str | None = None) -> dict[str, str]:
+    shown = None
+    while (status := _status(unit))["state"] == "calibrating" and until not in status["message"].split("; "):
+        if status["message"] != shown:
+            shown = status["message"]
+            print(shown, flush=True)
+        if keyboard.watch(0.1, unit.listen) is not None:
+            raise ToeupError(f"fitting ended; {_UNCHANGED}")
+    return status
 
 
 def _status(unit: Unit) -> dict[str, str]:

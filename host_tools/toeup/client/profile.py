@@ -17,7 +17,7 @@ _NAMES = [row[NAME] for row in TABLE]
 
 
 def profile_text(values: dict[str, str], as_json: bool) -> str:
-    literals = {name: text if text[0].isdigit() else json.dumps(text) for name, text in values.items()}
+    literals = {name: json.dumps(text) if text[0].isalpha() else text for name, text in values.items()}
     if as_json:
         settings = {name: json.loads(literal) for name, literal in literals.items()}
         return json.dumps({"format": _FORMAT, "version": _VERSION, "settings": settings}, indent=2) + "\n"

@@ -1,4 +1,4 @@
-"""`--mode` and `--set`, shared by the commands that run the firmware on this computer."""
+"""`--mode`, `--set` and `--weights`, shared by the commands that run the firmware on this computer."""
 
 from typing import Annotated
 
@@ -9,6 +9,10 @@ from toeup.files.notes import quote
 
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter; may be repeated.")
+]
+Weights = Annotated[
+    str | None,
+    typer.Option(metavar="FILE|shipped|paper", help="From `toeup train`; ours; or the paper's own recipe."),
 ]
 
 

@@ -12,7 +12,7 @@ def command(
     ble: Ble = None,
     step_us: Annotated[int, typer.Option(min=1, max=20, help="How much wider each burst is.")] = 10,
 ) -> None:
-    """Fit a wearer: find first contraction and tolerance, calibrate, set a target pitch and save."""
+    """Fit a wearer: find first contraction and tolerance, calibrate, set a target and save."""
     with connect(port, ble) as unit:
         values = fit(unit, step_us)
     print("Saved: " + ", ".join(f"{name}={value}" for name, value in values.items()))

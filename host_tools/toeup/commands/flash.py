@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 import typer
 
 from toeup import board_profile
-from toeup.bundled import WEIGHTS
 from toeup.client.ports import find_port
 from toeup.commands._link import Port
+from toeup.commands._settings import Weights
 from toeup.errors import ToeupError
 from toeup.files.document import read_document
 from toeup.flashing.image import read_image
 from toeup.flashing.install import Request, flash
-from toeup.weights import read_weights
+from toeup.weights import find_weights, read_weights
 
 
 def command(
@@ -32,9 +32,7 @@ def command(
         typer.Option(case_sensitive=False, help="Use the shipped profile for this bridge. At first: enable."),
     ] = None,
     board: Annotated[Path | None, typer.Option(help="Use your own board profile.")] = None,
-    weights: Annotated[
-        str | None, typer.Option(metavar="FILE|shipped", help="Weights from `toeup train`, or the shipped.")
-    ] = None,
+    weights: Weights = None,
     weights_only: Annotated[bool, typer.Option("--weights-only", help="Change nothing else.")] = False,
     image: Annotated[Path | None, typer.Option(help="First write this MicroPython image.")] = None,
     debug: Annotated[bool, typer.Option("--debug", help="Keep files and lines for tracebacks.")] = False,
@@ -51,7 +49,7 @@ def command(
         role=role,
         pair=pair.strip().lower() if pair else None,
         board=own_profile or wiring,
-        weights=read_weights(WEIGHTS if weights == "shipped" else Path(weights)) if weights else None,
+        weights=read_weights(find_weights(weights)) if weights else None,
         weights_only=weights_only,
         image=read_image(image) if image else None,
         debug=debug,

@@ -5,28 +5,28 @@ import numpy as np
 import typer
 
 from fes.control.network import Network
-from toeup import bundled
 from toeup.commands._options import reads_emg
+from toeup.commands._settings import Weights
 from toeup.files.emg import Trial, write_with_column
 from toeup.files.notes import note
 from toeup.files.options import ReadOptions
 from toeup.files.output import refuse_overwriting
 from toeup.training.scoring import predict
-from toeup.weights import read_weights
+from toeup.weights import find_weights, read_weights
 
 
 @reads_emg
 def command(
     data: Annotated[Path, typer.Argument(help="An EMG table or C3D file; it needs no envelope.")],
     out: Annotated[Path, typer.Option(help="The CSV to write: the same rows, with a column emg.")],
-    weights: Annotated[Path | None, typer.Option(help="From toeup train; else the shipped weights.")] = None,
+    weights: Weights = None,
     *,
     options: ReadOptions,
 ) -> None:
     """Predict muscle activation (0-1) from shank rate, with the firmware's fixed-point network."""
-    weights = weights or bundled.WEIGHTS
-    refuse_overwriting(out, [data, weights])
-    network = Network(read_weights(weights))
+    weights_path = find_weights(weights)
+    refuse_overwriting(out, [data, weights_path])
+    network = Network(read_weights(weights_path))
     too_short = []
 
     def compute(trial: Trial) -> np.ndarray:

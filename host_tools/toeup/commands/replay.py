@@ -5,7 +5,7 @@ import typer
 
 from fes.store.parameters import MODES
 from toeup.commands._options import reads_recording
-from toeup.commands._settings import Assignments, parse_settings
+from toeup.commands._settings import Assignments, Weights, parse_settings
 from toeup.errors import ToeupError
 from toeup.files.notes import note
 from toeup.files.options import ReadOptions
@@ -15,7 +15,7 @@ from toeup.progress import tracked
 from toeup.replay import replay
 from toeup.shim.provision import fitting
 from toeup.trace import write_trace
-from toeup.weights import read_weights
+from toeup.weights import find_weights, read_weights
 
 
 @reads_recording
@@ -24,16 +24,17 @@ def command(
     out: Annotated[Path, typer.Option(help="The trace to write, as CSV.")],
     mode: Annotated[str | None, typer.Option(help=f"{', '.join(MODES)}; the first is the default.")] = None,
     assignments: Assignments = None,
-    weights: Annotated[Path | None, typer.Option(help="A network from `toeup train`.")] = None,
+    weights: Weights = None,
     *,
     options: ReadOptions,
 ) -> None:
     """Run the firmware on a recording, with the paper's fitting, and write its decision on every tick."""
-    refuse_overwriting(out, recordings + ([weights] if weights else []))
+    weights_path = find_weights(weights)
+    refuse_overwriting(out, [*recordings, weights_path])
     settings = parse_settings(mode, assignments)
     if not fitting(settings).current_ma:
         raise ToeupError("a current of 0 mA gives no pulses; set current_ma to 1 or more")
-    network = read_weights(weights) if weights else None
+    network = read_weights(weights_path)
     recording = open_recording(recordings, options)
     rows = replay(recording, settings, network, warn=note)
     write_trace(out, tracked(rows, "Replaying", recording.ticks))

@@ -4,7 +4,7 @@ from typing import Annotated
 import typer
 
 from fes.store.parameters import MODES
-from toeup.commands._settings import Assignments, parse_settings
+from toeup.commands._settings import Assignments, Weights, parse_settings
 from toeup.errors import ToeupError
 from toeup.files.notes import printable, quote
 from toeup.files.output import whole_folder
@@ -13,6 +13,8 @@ from toeup.sim.fitting import pretest
 from toeup.sim.patient import PATIENTS
 from toeup.sim.patient_file import find_patient
 from toeup.sim.results import NO_STIMULATION, print_summary, write_walk
+from toeup.sim.target import Target
+from toeup.weights import find_weights, read_weights
 from toeup.worker import worker
 
 _MOST_STRIDES = 30_000
@@ -27,6 +29,7 @@ def command(
     strides: Annotated[int, typer.Option(min=1, max=_MOST_STRIDES, help="How many to walk.")] = 40,
     seed: Annotated[int, typer.Option(help="Picks the strides, the sensors' mounting and their noise.")] = 0,
     assignments: Assignments = None,
+    weights: Weights = None,
 ) -> None:
     """Walk a simulated wearer in closed loop with the firmware."""
     changed = parse_settings(mode, assignments)
@@ -40,10 +43,13 @@ def command(
 
     name = printable(Path(patient).name)
     title = f"Simulation: patient {name}, seed {seed}"
-    target_deg = settings.target_pitch_deg / 10
+    target = Target.of(fitting(pretest(wearer) | changed | {"mode": chosen if chosen in MODES else MODES[0]}))
+    weights_path = find_weights(weights)
+    network = read_weights(weights_path)
+    inputs = [Path(patient), weights_path]
     # Matplotlib takes as long to load as 40 strides take to walk, so the two happen side by side.
-    with whole_folder(out, _FILES, [Path(patient)]) as draft, worker("toeup.sim.figure", "draw") as draw:
-        outcomes = {chosen: write_walk(draft, name, wearer, seed, chosen, settings, strides)}
-        draw(outcomes, target_deg, title, draft / "figure.png")
-    print_summary(outcomes, target_deg, title)
+    with whole_folder(out, _FILES, inputs) as draft, worker("toeup.sim.figure", "draw") as draw:
+        outcomes = {chosen: write_walk(draft, name, wearer, seed, chosen, settings, strides, network)}
+        draw(outcomes, target, title, draft / "figure.png")
+    print_summary(outcomes, target, title)
     print(f"Wrote {', '.join(_FILES)} in {out}")

@@ -29,9 +29,9 @@ _HARDWARE = ("fes.drivers.", "fes.loop")
 # What the shim, the virtual unit and the benchmark look at, so that they can run this very build.
 _OBSERVED = set(
     """
-    Network activation armed change controller event flags foot forward imu kernel level model network ok
-    overruns
-    pitch_cdeg present pulse_us role settings state status step ticks unit want_raw
+    Network activation aims_at_ankle ankle_cdeg armed change controller event flags foot forward imu kernel
+    level model network ok overruns pitch_cdeg present pulse_us role settings state status step ticks unit
+    want_raw
     """.split()
 )
 _SCOPES = (

@@ -23,9 +23,8 @@ _KNOWN = (*REQUIRED, *LOG_COLUMNS, *_TRUTH_RANGES)
 def _read_truth(table: Table) -> Truth:
     for name in _TRUTH_RANGES:
         table.require(name, "use the file as toeup simulate wrote it")
-    parts = [
-        [bounded(block, name, *limits) for name, limits in _TRUTH_RANGES.items()] for block in table.blocks()
-    ]
+    ranges = _TRUTH_RANGES | {"landing_ankle_deg": (-180, 180)}  # which older simulations lack
+    parts = [[bounded(block, name, *limits) for name, limits in ranges.items()] for block in table.blocks()]
     return Truth(*np.hstack(parts))
 
 

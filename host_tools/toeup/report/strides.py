@@ -15,6 +15,7 @@ _USUAL_LANDING_TICKS = 30
 # The events are decisions, which come a little before or after the movement itself.
 _MARGIN_TICKS = 10
 _LIFT_TICKS = 20
+_LANDING_TICKS = 10
 
 
 @dataclass(frozen=True)
@@ -23,6 +24,8 @@ class Strides:
 
     peak_pitch_deg: np.ndarray
     target_pitch_deg: np.ndarray
+    landing_ankle_deg: np.ndarray
+    target_ankle_deg: np.ndarray
     mean_width_us: np.ndarray
     widest_us: np.ndarray
     charge_uc: np.ndarray
@@ -30,6 +33,7 @@ class Strides:
     unstimulated: np.ndarray
     undetected: int
     pitch_curves_deg: np.ndarray  # [whole strides, PHASES_PCT], heel strike to heel strike
+    ankle_curves_deg: np.ndarray
     width_curves_us: np.ndarray
 
 
@@ -68,6 +72,15 @@ def _curves(values: np.ndarray, starts: np.ndarray, ends: np.ndarray) -> np.ndar
     return values[np.round(starts[:, None] + (ends - starts)[:, None] * PHASES_PCT / 100).astype(np.int32)]
 
 
+def _landing_ankle_deg(trace: Trace, swing: int, landing: int) -> float:
+    """The mean over the 100 ms before the shank's foremost tilt. The heel strike is decided later."""
+    tilt_deg = trace.pitch_deg[swing : landing + 1] - trace.ankle_deg[swing : landing + 1]
+    if not np.isfinite(tilt_deg).all():
+        return np.nan
+    end = swing + int(tilt_deg.argmax())
+    return float(trace.ankle_deg[max(end - _LANDING_TICKS, 0) : max(end, 1)].mean())
+
+
 def find_strides(trace: Trace) -> Strides:
     swings = np.flatnonzero(trace.event == MID_SWING)
     landings, marked = _landings(trace, swings)
@@ -96,6 +109,13 @@ def find_strides(trace: Trace) -> Strides:
     return Strides(
         peak_pitch_deg=peak_deg,
         target_pitch_deg=trace.target_pitch_deg[swings].astype(float),
+        landing_ankle_deg=np.array(
+            [
+                _landing_ankle_deg(trace, *each)
+                for each in zip(swings.tolist(), landings.tolist(), strict=True)
+            ]
+        ),
+        target_ankle_deg=trace.target_ankle_deg[swings].astype(float),
         mean_width_us=mean_us,
         widest_us=widest_us,
         charge_uc=charge_uc,
@@ -104,5 +124,6 @@ def find_strides(trace: Trace) -> Strides:
         unstimulated=unstimulated.astype(bool),
         undetected=int(skipped.sum()),
         pitch_curves_deg=_curves(trace.pitch_deg, starts, ends),
+        ankle_curves_deg=_curves(trace.ankle_deg, starts, ends),
         width_curves_us=_curves(_held_widths(trace.pulse_us), starts, ends),
     )

@@ -18,6 +18,8 @@ _RANGES = {
     "pulse_us": (0, 10_000),
     "current_ma": (0, 200),
     "target_pitch_deg": (-90, 90),
+    "target_ankle_deg": (-90, 90),
+    "ankle_deg": (-360, 360),
 }
 _LISTED_FAULTS = 50
 
@@ -26,10 +28,12 @@ _LISTED_FAULTS = 50
 class Trace:
     time_s: np.ndarray
     event: np.ndarray  # codes of fes.gait.events
-    pitch_deg: np.ndarray  # NaN where there is none, as in the next three
+    pitch_deg: np.ndarray  # NaN where there is none, as in the next five
     pulse_us: np.ndarray
     current_ma: np.ndarray
-    target_pitch_deg: np.ndarray
+    target_pitch_deg: np.ndarray  # each target only while it is in force
+    target_ankle_deg: np.ndarray
+    ankle_deg: np.ndarray
     modes: list[str]
     fault_counts: Counter[str] | None  # None if the trace does not record faults
     first_faults: list[tuple[float, str]]
@@ -63,7 +67,7 @@ def read_trace(table: Table) -> Trace:
     time_column, event_column, _, pulse_column = (
         table.require(name, "give a trace from toeup replay or simulate") for name in REQUIRED
     )
-    fault_column, mode_column = table.find("fault"), table.find("mode")
+    fault_column, mode_column, aim_column = map(table.find, ("fault", "mode", "aim"))
     steps = StepChecker(table, TimeAxis(time_column, 1, 0.01), ReadOptions(accept=("gaps",)))
     parts, modes, fault = [], set(), ""
     fault_counts: Counter[str] = Counter()
@@ -75,8 +79,11 @@ def read_trace(table: Table) -> Trace:
                 f"{table.path} does not have a row every 0.01 s; use the trace as toeup wrote it"
             )
         steps.add(time_s, block.lines)
-        signals = [bounded(block, name, *limits).astype(np.float32) for name, limits in _RANGES.items()]
-        parts.append((time_s, _events(block, event_column), *signals))
+        signals = {name: bounded(block, name, *limits).astype(np.float32) for name, limits in _RANGES.items()}
+        aims = [""] * len(time_s) if aim_column is None else block.text(aim_column)
+        at_ankle = np.array([word.lower() == "ankle" for word in aims])
+        signals["target_pitch_deg"][at_ankle] = signals["target_ankle_deg"][~at_ankle] = np.nan
+        parts.append((time_s, _events(block, event_column), *signals.values()))
         if mode_column is not None:
             modes.update(block.text(mode_column))
         # A fault stays in the trace until it is cleared, so only its first tick counts.
@@ -86,8 +93,8 @@ def read_trace(table: Table) -> Trace:
                 if len(first_faults) < _LISTED_FAULTS:
                     first_faults.append((time_s[row], word))
             fault = word
-    time_s, event, pitch_deg, pulse_us, current_ma, target_deg = map(np.concatenate, zip(*parts, strict=True))
-    counts = None if fault_column is None else fault_counts
-    return Trace(
-        time_s, event, pitch_deg, pulse_us, current_ma, target_deg, sorted(modes - {""}), counts, first_faults
+    columns = dict(
+        zip(("time_s", "event", *_RANGES), map(np.concatenate, zip(*parts, strict=True)), strict=True)
     )
+    counts = None if fault_column is None else fault_counts
+    return Trace(**columns, modes=sorted(modes - {""}), fault_counts=counts, first_faults=first_faults)

@@ -12,6 +12,7 @@ from toeup.report.strides import Strides, find_strides
 from toeup.report.trace import Trace
 
 _PITCH = "Toe pitch (°), toe up positive"
+_ANKLE = "Ankle (°), toe up positive"
 
 
 @dataclass(frozen=True)
@@ -21,6 +22,7 @@ class Truth:
     peak_pitch_deg: np.ndarray
     min_clearance_mm: np.ndarray
     charge_uc: np.ndarray
+    landing_ankle_deg: np.ndarray
 
 
 def _known(values: np.ndarray) -> np.ndarray:
@@ -43,13 +45,51 @@ def _by_stride(
     )
 
 
+def _add_share_within(page: Page, errors_deg: np.ndarray) -> None:
+    if len(errors_deg := _known(errors_deg)):
+        below, above = np.sum(errors_deg < -BAND_DEG), np.sum(errors_deg > BAND_DEG)
+        # Rounded down, so that 100% means every stride.
+        share = 100 * (len(errors_deg) - below - above) // len(errors_deg)
+        detail = f"of {len(errors_deg):,} strides; {below:,} below, {above:,} above"
+        page.tiles.append(Tile(f"Within {BAND_DEG}° of target", f"{share}%", detail))
+
+
+def _add_ankle(page: Page, trace: Trace, strides: Strides, truth: Truth | None) -> None:
+    targets_deg = _known(trace.target_ankle_deg)
+    usual_deg = float(np.median(targets_deg)) if len(targets_deg) else np.nan
+    if len(targets_deg):
+        page.facts["Target ankle"] = _span(targets_deg, "°")
+    if np.isfinite(strides.ankle_curves_deg).any():
+        svg = charts.over_stride(PHASES_PCT, strides.ankle_curves_deg, _ANKLE, usual_deg)
+        caption = "Toe pitch less the shank's tilt, as the units estimate them; 0° is quiet standing."
+        caption += " The target is from mid-swing to landing." * bool(len(targets_deg))
+        page.charts.append(Chart("Ankle over the stride", caption, svg))
+    landed_deg, target_deg = strides.landing_ankle_deg, strides.target_ankle_deg
+    if truth:
+        landed_deg, target_deg = truth.landing_ankle_deg, np.full(len(truth.landing_ankle_deg), usual_deg)
+    if len(known := _known(landed_deg)):
+        detail = f"median; lowest {known.min():z.1f}°"
+        page.tiles.append(Tile("Ankle at landing", f"{np.median(known):z.1f}°", detail))
+        _add_share_within(page, landed_deg - target_deg)
+        caption = "The mean over the last 100 ms of swing" + (", on the simulated leg." if truth else ".")
+        page.charts.append(
+            _by_stride("Ankle at landing by stride", caption, _ANKLE, {"Ankle": landed_deg}, target_deg)
+        )
+
+
 def _add_pitch(page: Page, trace: Trace, strides: Strides, truth: Truth | None) -> None:
     targets_deg = _known(trace.target_pitch_deg)
     usual_deg = float(np.median(targets_deg)) if len(targets_deg) else np.nan
     estimate = "The foot unit's estimate; 0° is standing."
     if np.isfinite(strides.pitch_curves_deg).any():
         svg = charts.over_stride(PHASES_PCT, strides.pitch_curves_deg, _PITCH, usual_deg)
-        page.charts.append(Chart("Toe pitch over the stride", f"{estimate} The target is for the peak.", svg))
+        page.charts.append(
+            Chart(
+                "Toe pitch over the stride",
+                estimate + " The target is for the peak." * bool(len(targets_deg)),
+                svg,
+            )
+        )
     elif np.isfinite(trace.pitch_deg).any():
         svg = charts.sequence(trace.time_s - trace.time_s[0], {"Pitch": trace.pitch_deg}, "Time (s)", _PITCH)
         page.charts.append(Chart("Toe pitch", estimate, svg))
@@ -57,7 +97,7 @@ def _add_pitch(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
         page.cannot_show.append("Toe pitch over the stride: there was no foot sensor.")
     if len(targets_deg):
         page.facts["Target pitch"] = _span(targets_deg, "°")
-    else:
+    elif not np.isfinite(trace.target_ankle_deg).any():
         page.cannot_show.append("The target pitch: the trace does not record it. Give it with --target-deg.")
 
     peaks_deg, target_deg = strides.peak_pitch_deg, strides.target_pitch_deg
@@ -68,12 +108,7 @@ def _add_pitch(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
     page.tiles.append(
         Tile("Peak toe pitch", f"{np.median(known):z.1f}°", f"median; lowest {known.min():z.1f}°")
     )
-    if len(errors_deg := _known(peaks_deg - target_deg)):
-        below, above = np.sum(errors_deg < -BAND_DEG), np.sum(errors_deg > BAND_DEG)
-        # Rounded down, so that 100% means every stride.
-        share = 100 * (len(errors_deg) - below - above) // len(errors_deg)
-        detail = f"of {len(errors_deg):,} strides; {below:,} below, {above:,} above"
-        page.tiles.append(Tile(f"Within {BAND_DEG}° of target", f"{share}%", detail))
+    _add_share_within(page, peaks_deg - target_deg)
     caption = (
         "The simulated leg's true pitch." if truth else "The highest pitch from mid-swing to heel strike."
     )
@@ -174,6 +209,7 @@ def walk_page(trace: Trace, truth: Truth | None, facts: dict[str, str]) -> Page:
     count = len((truth or strides).peak_pitch_deg)
     page.tiles.append(Tile("Strides", f"{count:,}", f"in {duration(trace.time_s[-1] - trace.time_s[0])}"))
     _add_pitch(page, trace, strides, truth)
+    _add_ankle(page, trace, strides, truth)
     _add_dose(page, trace, strides, truth)
     _add_steps(page, strides, truth)
     _add_faults(page, trace)

@@ -7,7 +7,7 @@ from typing import Any, Self
 from fes.gait.events import NAMES
 from fes.gait.pitch import CARRIED, MOVED, VALID
 from fes.store import record
-from fes.store.parameters import MODES
+from fes.store.parameters import AIMS, MODES
 from toeup.body import Body
 from toeup.bundled import WEIGHTS
 from toeup.errors import ToeupError
@@ -144,15 +144,21 @@ class Rig:
             MODES[settings.mode],
             settings.current_ma,
             settings.target_pitch_deg / 10,
+            AIMS[settings.aims_at_ankle()],
+            settings.target_ankle_deg / 10,
         )
         while self._next_row < self._first_row + unit.ticks:  # ticks lost to a stall or a reset
-            self.rows.append(Row(self._next_row / 100, "", None, 0.0, 0, *context))
+            self.rows.append(Row(self._next_row / 100, "", None, 0.0, 0, *context, None))
             self._next_row += 1
         pitch_deg = unit.pitch_cdeg / 100 if flags & (VALID | CARRIED) == VALID else None
         # The unit runs its network only when it needs the output, and the trace has that of every tick.
-        emg = unit.network.level() / 1024 if getattr(unit, "controller", None) else 0.0
+        controller = getattr(unit, "controller", None)
+        emg = unit.network.level() / 1024 if controller else 0.0
+        ankle_deg = (
+            controller.ankle_cdeg(unit.pitch_cdeg) / 100 if controller and pitch_deg is not None else None
+        )
         self.rows.append(
-            Row(self._next_row / 100, NAMES[unit.event], pitch_deg, emg, unit.pulse_us, *context)
+            Row(self._next_row / 100, NAMES[unit.event], pitch_deg, emg, unit.pulse_us, *context, ankle_deg)
         )
         self._next_row += 1
 

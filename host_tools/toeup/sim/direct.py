@@ -117,6 +117,7 @@ class Direct:
         mountings: tuple[Mounting, Mounting | None],
         learned: dict[str, Any] | None = None,
         foot_delay_ticks: int = 0,
+        weights: bytes | None = None,
     ) -> None:
         self.leg = leg
         self.settings = settings
@@ -128,8 +129,10 @@ class Direct:
         self._delayed: deque[Sequence[float] | None] = deque([None] * foot_delay_ticks)
         memory = _Memory(hardware, settings)
         foot = FootSensor(foot_imu, memory) if mountings[1] else None
+        if foot and foot_delay_ticks:
+            foot.age_ticks = 1  # as the radio link tells the unit
         self.gate = Gate(hardware)
-        self.unit = Shank(hardware, memory, shank_imu, foot, self.gate, WEIGHTS.read_bytes())
+        self.unit = Shank(hardware, memory, shank_imu, foot, self.gate, weights or WEIGHTS.read_bytes())
         self.start()
 
     @property

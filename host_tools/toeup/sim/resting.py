@@ -47,6 +47,11 @@ def sit(seconds: float) -> Activity:
     return _activity(seconds, _SEATED, lambda held, time_s, size: held)
 
 
+def dangle(seconds: float) -> Activity:
+    """The shank stays upright and the foot hangs free, as for a test burst."""
+    return _activity(seconds, Pose(), lambda held, time_s, size: held._replace(support=FREE))
+
+
 def swing_leg(seconds: float, angle_deg: float = 25, rate_hz: float = 0.9) -> Activity:
     """Seated, with the shank swinging from the knee."""
 

@@ -23,6 +23,7 @@ class Outcome:
     pitch_deg: list[np.ndarray] = field(default_factory=list)
     width_us: list[np.ndarray] = field(default_factory=list)
     fault: str = ""  # on which the unit stopped
+    ankle_deg: list[np.ndarray] = field(default_factory=list)
 
 
 def simulate(
@@ -31,6 +32,7 @@ def simulate(
     strides: int,
     outcome: Outcome,
     stimulated: bool = True,
+    weights: bytes | None = None,
 ) -> Iterator[Row]:
     """Yield the trace of a walk, filling in `outcome` as it goes.
 
@@ -40,7 +42,7 @@ def simulate(
     calibration = {site: mounting.to_dict() for site, mounting in mountings if mounting}
     leg = new_leg()
     setup = "one_board" if "foot" in calibration else "shank_only"
-    with Rig(leg, setup, settings, calibration=calibration) as rig:
+    with Rig(leg, setup, settings, calibration=calibration, weights=weights) as rig:
         if stimulated:
             rig.shank.unit.start()
         period_s = 1 / rig.shank.unit.settings.frequency_hz
@@ -50,13 +52,16 @@ def simulate(
                 times_s = stride.start_s + PHASES_PCT / 100 * (stride.end_s - stride.start_s)
                 ticks_s = stride.start_s + TICK_S * np.arange(1, len(stride.pitch_deg) + 1)
                 outcome.pitch_deg.append(np.interp(times_s, ticks_s, stride.pitch_deg))
+                if stride.ankle_deg:
+                    outcome.ankle_deg.append(np.interp(times_s, ticks_s, stride.ankle_deg))
                 outcome.width_us.append(_widths_in_force(rig.pulses, period_s, times_s))
-            outcome.strides.append(replace(stride, pitch_deg=[]))
+            outcome.strides.append(replace(stride, pitch_deg=[], ankle_deg=[]))
             if rig.rows[-1].state == "fault":
                 outcome.fault = rig.rows[-1].fault
             yield from rig.rows
             # Neither the leg nor the rig may grow with a long walk.
             stride.pitch_deg.clear()
+            stride.ankle_deg.clear()
             rig.rows.clear()
             del rig.pulses[:-10]  # the rig has run a little into the next stride
 

@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from toeup.errors import ToeupError
 from toeup.sim.body import TICK_S
-from toeup.sim.resting import stand
+from toeup.sim.resting import dangle, stand
 from toeup.sim.walking import stop, walk
 from toeup.sim.wearer import Wearer
 from toeup.virtual.processor import Processor
@@ -105,11 +105,13 @@ class Room:
                     unit.frames.append(values)
 
     def _script(self) -> Iterator["Activity"]:
-        """The wearer walks when the unit calls for it, and otherwise stands."""
+        """The wearer walks when the unit calls for it, frees the foot for test bursts, or else stands."""
         first = self._units[0]
         while True:
+            rest: Callable[[float], Activity] = stand
             while first.state not in _ON_FOOT:
-                yield stand(0.1)
+                rest = dangle if first.state == "testing" else rest
+                yield rest(0.1)
             if first.state != "walking":
                 yield stand(_STAND_FIRST_S)
             while first.state in _ON_FOOT:

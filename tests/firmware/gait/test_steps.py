@@ -140,7 +140,14 @@ def test_each_step_is_lifted_for_its_own_reason():
     seen, _ = seen_in([walk(4), stop()])
     signs = seen.sign[seen.event == "swing_start"].tolist()
     assert signs[0] in (onset.KNEE_LEADS, onset.IN_THE_AIR)
-    assert signs[2:] == [onset.HEEL_OFF, onset.HEEL_OFF, onset.MOVING_OFF]
+    assert signs[2:] == [onset.HEEL_OFF, onset.HEEL_OFF, onset.SLOWED]
+    seen, _ = seen_in([walk(4), change(sweep_deg=0.6, stride_s=0.9), walk(1)])
+    assert seen.sign[seen.event == "swing_start"][-1] == onset.MOVING_OFF
+
+
+def test_the_first_step_of_a_slow_walker_who_halves_their_speed_is_lifted_by_toe_off():
+    seen, strides = seen_in([walk(5), change(stride_s=1.41, sweep_deg=0.71), walk(1)], "slow")
+    assert seen.lift[round(strides[5].toe_off_s * 100) + 3]
 
 
 def test_odd_steps_are_irregular_but_a_new_cadence_is_not():
@@ -211,7 +218,7 @@ HOVERS = pytest.mark.xfail(strict=True, reason="the lift holds through pp01_left
         (0.7, 1, 0),
         pytest.param((1.4, 1, 0), marks=HOVERS),
         pytest.param((1, 0.85, 0), marks=HOVERS),
-        pytest.param((1, 1, 1.5), marks=HOVERS),
+        (1, 1, 1.5),
     ],
     ids=str,
 )

@@ -1,13 +1,20 @@
 """`toeup fit`."""
 
+import re
+from dataclasses import replace
+from types import SimpleNamespace
+
 import pytest
 import serial
 from prompt_toolkit.input import create_pipe_input
 
+from fes.settings import Settings
 from support.console import PIN, Bench
 from support.host_links import BLE, PORT
-from toeup.client import asking, connect, fitting
+from toeup.client import asking, connect, fitting, target
 from toeup.errors import ToeupError
+from toeup.sim.patient import TYPICAL
+from toeup.sim.pose import FREE, Pose
 from toeup.sim.resting import stand
 from toeup.sim.walking import walk
 from toeup.sim.wearer import Wearer
@@ -58,6 +65,7 @@ def test_a_bare_unit_is_fitted_calibrated_and_ready_to_walk(host, newcomer, link
     newcomer.reboot()
     wanted = {"current_ma": "35", "threshold_us": "40", "tolerance_us": "60", "target_pitch_deg": "17.5"}
     assert newcomer.unit.settings.to_dict().items() >= wanted.items()
+    assert newcomer.unit.settings.text("aim") == "pitch"
     assert newcomer.command("start") == ["ok"]
 
 
@@ -114,8 +122,67 @@ def test_at_a_terminal_one_key_cuts_the_burst_and_a_held_enter_does_not_raise_it
         host.port.on_write = lambda data: data.startswith(b"burst") and terminal.send_text("\r\r\r ")
         terminal.send_text("\r")
         with pytest.raises(ToeupError, match="keeps its earlier fitting"):
-            fitting._pretest(unit, asking.Keys(terminal), "30", 10)
+            fitting._pretest(unit, asking.Keys(terminal), "30", 10, {})
         assert not bench.unit.armed and len(bench.pulses) <= 2
+
+
+def _lifting(holder):
+    """Lets the foot hang through the pre-test, from a shank that slants, and then does as the unit says."""
+    while not (holder and holder[0].unit.state == "calibrating"):
+        yield lambda actor: [Pose(10, support=FREE)] * 10
+    yield lambda actor: [Pose(10 - tick / 5) for tick in range(51)]
+    yield stand(4)
+    yield walk()
+
+
+@pytest.mark.parametrize(
+    ("strength_nm", "answer", "angle", "says"),
+    [
+        (30, "", "0", "about"),
+        (12, "ankle -2,5", "-2.5", "could not lift the foot that far"),
+        (1, "ankle", "0", "hardly lifted"),
+    ],
+)
+def test_a_new_wearer_is_offered_the_ankle_and_told_if_it_is_out_of_reach(
+    host, strength_nm, answer, angle, says
+):
+    holder, highest_deg = [], []
+    wearer = Wearer(replace(TYPICAL, strength_nm=strength_nm), script=_lifting(holder))
+    with Bench(wearer, fitted=False, calibration=None) as bench:
+        holder.append(host.plug(bench))
+        host.port.on_read = lambda: bench.unit.armed and highest_deg.append(wearer.pitch_deg - 10)
+        keys = ["30", *[""] * 4, "c", *[""] * 6, "t", "", answer]
+        done = host.run("fit", *PORT, "--step-us", 20, stdin=_answers(*keys))
+        assert done.status == 0 and "[ankle 0]" in done.out and says in done.out
+        assert ("The pre-test" in done.out) == (strength_nm < 30)
+        assert bench.stored("settings").items() >= {"aim": "ankle", "target_ankle_deg": angle}.items()
+    if strength_nm > 1:
+        assert float(re.search(r"about (\S+) degrees", done.out)[1]) == pytest.approx(
+            max(highest_deg), abs=2.5
+        )
+
+
+def _asked(monkeypatch, answers, terminal, is_new):
+    rest = iter(answers)
+    monkeypatch.setattr(target, "read_line", lambda question: next(rest))
+    monkeypatch.setattr(target.sys, "stdin", SimpleNamespace(isatty=lambda: terminal))
+    return target.ask_target(Settings().to_dict(), is_new, None)
+
+
+@pytest.mark.parametrize(
+    ("answers", "terminal", "is_new", "wanted"),
+    [
+        (["5"], False, True, ("pitch", "5")),
+        (["5", "ankel 5", "ankle 16", "ankle 5"], True, True, ("ankle", "5")),
+        ([""], True, False, ("pitch", "20")),
+        (["18"], True, False, ("pitch", "18")),
+        (["pitch"], True, True, ("pitch", "20")),
+    ],
+)
+def test_a_bare_number_is_a_pitch_but_never_in_answer_to_an_offered_ankle(
+    monkeypatch, answers, terminal, is_new, wanted
+):
+    assert tuple(_asked(monkeypatch, answers, terminal, is_new).values()) == wanted
 
 
 def test_a_foot_unit_is_not_fitted(host):

@@ -19,6 +19,7 @@ tolerance_us = 300
 def test_export_then_import_restores_every_parameter(host, bench, tmp_path, name):
     for line in ("set kd 0.0001", "mode paper", "set foot_sensor off", "set target_pitch_deg 12.5"):
         bench.command(line)
+    assert bench.command("set aim ankle")[-1] == bench.command("set target_ankle_deg -2.5")[-1] == "ok"
     wanted = bench.unit.settings.to_dict()
     assert host.run("profile", "export", tmp_path / name, *PORT).status == 0
     bench.command("defaults")

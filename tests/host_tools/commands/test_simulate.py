@@ -3,7 +3,9 @@ import json
 
 import pytest
 
+from fes.control.network import Network
 from toeup import cli
+from toeup.bundled import PAPER_WEIGHTS
 
 
 def simulate(*arguments):
@@ -29,6 +31,28 @@ def test_it_writes_exactly_the_strides_asked_for_and_their_trace(toeup, tmp_path
         charge_uc = sum(int(row["pulse_us"]) for row in during) * 30 / 1000
         assert float(stride["charge_uc"]) == pytest.approx(charge_uc, abs=6)
     assert (tmp_path / "figure.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_the_ankle_is_aimed_at_and_written(tmp_path):
+    assert (
+        simulate("--set", "aim=ankle", "--set", "target_ankle_deg=-4", "--strides", 5, "--out", tmp_path) == 0
+    )
+    last, trace = table(tmp_path / "strides.csv")[-1], table(tmp_path / "trace.csv")
+    assert float(last["landing_ankle_deg"]) == pytest.approx(-4, abs=2)
+    row = trace[round(100 * float(last["mid_swing_s"]))]
+    assert float(row["ankle_deg"]) == pytest.approx(float(last["mid_swing_ankle_deg"]), abs=1.5)
+    assert (row["aim"], row["target_ankle_deg"]) == ("ankle", "-4.0")
+    assert json.loads((tmp_path / "run.json").read_text())["target_ankle_deg"] == -4
+
+
+def test_the_papers_weights_are_taken_by_name(tmp_path):
+    for name in ("shipped", "Paper"):
+        assert simulate("--mode", "paper", "--weights", name, "--strides", 1, "--out", tmp_path / name) == 0
+    ours, papers = (
+        [row["emg"] for row in table(tmp_path / name / "trace.csv")] for name in ("shipped", "Paper")
+    )
+    assert ours != papers
+    assert Network(PAPER_WEIGHTS.read_bytes()).preparation[-6:].tolist() == [256] * 6  # a plain delay line
 
 
 def test_none_gives_no_pulse_and_a_dropped_foot(tmp_path):

@@ -91,6 +91,8 @@ def test_own_weights_go_alone_and_stay_until_dropped(shank, tmp_path):
 
     flash(shank)
     assert (shank / "network.bin").read_bytes() == other_weights()
+    flash(shank, "--weights", "paper", "--weights-only")
+    assert (shank / "network.bin").read_bytes() == WEIGHTS.with_name("paper.bin").read_bytes()
     flash(shank, "--weights", "shipped", "--weights-only")
     assert (shank / "network.bin").read_bytes() == WEIGHTS.read_bytes()
 

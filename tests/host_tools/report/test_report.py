@@ -4,12 +4,15 @@ import numpy as np
 import pytest
 
 from fes.store.usage import COLUMNS as LOG_COLUMNS
+from support.control import STEADY
 from support.files import save
 from toeup.errors import ToeupError
 from toeup.files.options import ReadOptions
 from toeup.report import charts
 from toeup.report.page import render
 from toeup.report.sources import page_for
+from toeup.shim.provision import fitting
+from toeup.sim.results import write_walk
 from toeup.trace import Row, write_trace
 
 
@@ -26,7 +29,8 @@ def trace(path, strides=12, foot=True, shank=True):
         pitch_deg = max(0, (12 if stride == 2 else 20) - abs(phase - 98)) if foot else None
         pulse_us = 100 * (seen and stride != 4 and 60 <= phase < 100 and phase % 5 == 0)
         fault = "electrode_open" * (tick > strides * 120 - 9)
-        rows.append(Row(tick / 100, event, pitch_deg, 0.5, pulse_us, "walking", fault, "adaptive", 25, 20))
+        unit = ("walking", fault, "adaptive", 25, 20, "pitch", 0)
+        rows.append(Row(tick / 100, event, pitch_deg, 0.5, pulse_us, *unit, None))
     write_trace(path, rows)
     return path
 
@@ -42,6 +46,20 @@ def report(monkeypatch):
         return page, {tile.label: tile.value for tile in page.tiles}
 
     return run
+
+
+def test_a_walk_that_aims_at_the_ankle_is_judged_by_it(tmp_path, report):
+    settings = fitting({"aim": "ankle", "target_ankle_deg": "-2"})
+    write_walk(tmp_path, "steady", STEADY, 0, "adaptive", settings, 8)
+    for path in (tmp_path, tmp_path / "trace.csv"):
+        page, tiles = report(path)
+        assert float(tiles["Ankle at landing"][:-1]) == pytest.approx(-2, abs=1)
+        assert int(tiles["Within 2° of target"][:-1]) >= 75
+        assert page.facts["Target ankle"] == "-2°" and "Target pitch" not in page.facts
+        assert {"Ankle over the stride", "Ankle at landing by stride"} <= {
+            chart.title for chart in page.charts
+        }
+        assert not any("target" in line for line in page.cannot_show)
 
 
 def test_a_traces_figures(tmp_path, report):

@@ -7,7 +7,8 @@ import pytest
 
 from toeup.errors import ToeupError
 from toeup.sim.patient import PATIENTS, TYPICAL
-from toeup.studies.cohort import figures, table, walks, workers
+from toeup.studies.cohort import ankle_table, ankle_walks, figures, parts, pitch_walks, walks, workers
+from toeup.studies.cohort import pitch_table as table
 
 
 def job(patient, method, *arguments):
@@ -24,7 +25,7 @@ def test_one_lucky_stride_is_no_recovery(errors, count):
 
 
 def test_a_small_cohort_gives_the_table_and_the_figures(tmp_path, monkeypatch):
-    monkeypatch.setattr(walks, "STRIDES", 27)
+    monkeypatch.setattr(pitch_walks, "STRIDES", 27)
     strong, weak = (walks.perform(job(PATIENTS[name], "track"))["result"] for name in ("strong", "weak"))
     endurance = walks.perform(job(TYPICAL, "endure", 0.3))["result"]
     assert endurance["matched"]["scuffs"] <= endurance["adaptive"]["scuffs"]
@@ -37,6 +38,28 @@ def test_a_small_cohort_gives_the_table_and_the_figures(tmp_path, monkeypatch):
     assert rows["Says out of reach, when over 3° short at tolerance"][3] == "1 of 1"
     assert rows["Says so when within reach"][3] == "0 of 1"
     assert [path.read_bytes()[1:4] for path in figures.draw(results, tmp_path)] == [b"PNG"] * 2
+
+
+def test_a_small_cohort_gives_the_ankles_table(monkeypatch):
+    monkeypatch.setattr(ankle_walks, "STRIDES", 12)
+    feeble = replace(TYPICAL, strength_nm=8)
+    able, weak = (walks.perform(job(one, "track_ankle"))["result"] for one in (TYPICAL, feeble))
+    assert walks.perform(job(feeble, "endure_ankle", 0.2))["result"] is None
+    endurance = walks.perform(job(TYPICAL, "endure_ankle", 0.2))["result"]
+    able["adaptive"]["landing"][:6] = 9, 9, 2, -2, 2.1, -2.1
+    able["adaptive"]["landing"][6:] = [0] * 6
+    able["adaptive"]["mid_swing"] = [-9, -9, -4, -4.1] + [9] * 8
+    rows = {
+        row[0]: row[1:] for row in ankle_table.rows({"drawn": [able, weak], "recorded": []}, [endurance], 0.2)
+    }
+    assert rows["Landing within 2°: the 1 of 2 drawn wearers who can reach it"][2] == "80.0%"
+    assert rows["Mid-swing at most 4° low: the same"][2] == "90.0%"
+    assert rows["Says out of reach, when over 3° short at tolerance"][2] == "1 of 1"
+    shares = [
+        row[3]
+        for row in ankle_table.parts_rows([{part: {"level": able["adaptive"]} for part in parts.PARTS}])
+    ]
+    assert shares == ["33.3%, 33.3%"] * len(parts.PARTS)
 
 
 @pytest.mark.parametrize("python", [sys.executable, "pypy3"])

@@ -1,1 +1,1 @@
-"""`make cohort`: the four modes compared on a cohort of simulated wearers."""
+"""`make cohort`: the two aims and the four modes, compared on a cohort of simulated wearers."""

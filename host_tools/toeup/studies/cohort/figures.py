@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 from toeup.files.output import whole
 from toeup.measures import BAND_DEG
 from toeup.sim.figure import MODE_COLOURS
-from toeup.studies.cohort.table import MODES, Results, reaching
-from toeup.studies.cohort.walks import BEFORE, CURVE_SHARES, LOSS, TARGET_DEG
+from toeup.studies.cohort.pitch_table import MODES, Results, reaching
+from toeup.studies.cohort.pitch_walks import CURVE_SHARES, LOSS, TARGET_DEG
+from toeup.studies.cohort.subject import BEFORE
 
 _LEARNING_STRIDES = 25
 

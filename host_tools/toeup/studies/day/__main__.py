@@ -4,14 +4,15 @@ import dataclasses
 import itertools
 import multiprocessing
 from collections.abc import Iterator
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 from toeup.cli import run_script
 from toeup.progress import tracked
 from toeup.sim.patient import Patient, draw_cohort
-from toeup.studies.cohort.walks import STRIDES, Subject
+from toeup.studies.cohort.pitch_walks import reserve_deg
+from toeup.studies.cohort.subject import STRIDES, Subject
 from toeup.studies.day.wearing import Day, Score
 
 _SETUPS = ("two_units", "one_board")
@@ -22,11 +23,11 @@ def _wearers(seed: int) -> Iterator[tuple[int, Patient]]:
     """Those of the drawn cohort who can reach the target, as `make cohort` judges it, each with a seed."""
     for number in itertools.count():
         patient = draw_cohort(number + 1, seed)[-1]
-        if Subject(dataclasses.asdict(patient), 1000 * seed + number).reserve_deg(STRIDES) >= 0:
+        if reserve_deg(Subject(dataclasses.asdict(patient), 1000 * seed + number), STRIDES) >= 0:
             yield 1000 * seed + number, patient
 
 
-def _live(job: tuple[Patient, int, str, int, bool]) -> Score:
+def _live(job: tuple[Patient, int, str, int, bool, str]) -> Score:
     return Day(*job).live()
 
 
@@ -61,11 +62,14 @@ def main(
     wearers: Annotated[int, typer.Option(min=1, help="How many.")] = 20,
     bouts: Annotated[int, typer.Option(min=1, help="Walks in a day, each with a rest after it.")] = 12,
     seed: Annotated[int, typer.Option(min=0, help="Of the wearers and their days.")] = 410,
+    aim: Annotated[Literal["pitch", "ankle"], typer.Option(help="What they are fitted to.")] = "pitch",
 ) -> None:
     """Live each wearer's day twice on the whole firmware: undisturbed, and with passing mishaps."""
     chosen = list(zip(itertools.islice(_wearers(seed), wearers), itertools.cycle(_SETUPS)))
     jobs = [
-        (patient, own, setup, bouts, rough) for (own, patient), setup in chosen for rough in (False, True)
+        (patient, own, setup, bouts, rough, aim)
+        for (own, patient), setup in chosen
+        for rough in (False, True)
     ]
     with multiprocessing.Pool() as pool:
         scores = list(tracked(pool.imap(_live, jobs), "Days", len(jobs)))

@@ -50,7 +50,9 @@ def _unwanted(strides: list[Stride], pulses_s: list[float]) -> int:
 
 
 class Day:
-    def __init__(self, patient: Patient, seed: int, setup: str, bouts: int, disturbed: bool) -> None:
+    def __init__(
+        self, patient: Patient, seed: int, setup: str, bouts: int, disturbed: bool, aim: str = "pitch"
+    ) -> None:
         self.score = Score()
         self._setup, self._disturbed = setup, disturbed
         self._dice = dice = random.Random(f"mishaps {seed}")
@@ -63,7 +65,11 @@ class Day:
         self._wearer = Wearer(patient, seed, plan.script(seed, bouts, self._moments.append))
         modules = {"bluetooth": self._new_bluetooth}
         self._trial = Trial(
-            setup, pretest(patient), body=self._wearer, calibration=calibration, modules=modules
+            setup,
+            pretest(patient) | {"aim": aim},
+            body=self._wearer,
+            calibration=calibration,
+            modules=modules,
         )
 
     def _new_bluetooth(self, board: Any) -> Bluetooth:

@@ -1,4 +1,4 @@
-"""From the walks' results to the rows of the table."""
+"""From the walks' results to the rows of the table of toe pitch."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
@@ -7,19 +7,20 @@ from typing import Any
 import numpy as np
 
 from toeup.measures import BAND_DEG
-from toeup.studies.cohort.walks import AFTER, BEFORE, CHANGES, RELIEF
+from toeup.studies.cohort.pitch_walks import AFTER, CHANGES, RELIEF
+from toeup.studies.cohort.subject import BEFORE
 
 MODES = ("trapezoid", "open", "paper", "adaptive")
 HEADER = ("Measure, simulated", *MODES, "Target for adaptive")
 
 _RECOVERY_STRIDES = 3
 _HELPED = 0.02  # of strides scuffed
-_OUT_OF_REACH_DEG = -3  # nearer than this, the unit may say either
+OUT_OF_REACH_DEG = -3  # nearer than this, the unit may say either
 
 
 @dataclass
 class Results:
-    """What `Subject.track` gave for each group, `Subject.endure` for some, and the long walks' errors."""
+    """What `track` gave for each group, `endure` for some, and the long walks' errors."""
 
     typical: list[dict[str, Any]] = field(default_factory=list)
     drawn: list[dict[str, Any]] = field(default_factory=list)
@@ -61,6 +62,11 @@ def _tracking(results: Results) -> Iterable[list[str]]:
         if group:
             shares = (_percent([wearer["errors"][mode] for wearer in group]) for mode in MODES)
             yield [f"Peak within {BAND_DEG}°: {name}", *shares, target]
+    literal = (
+        _percent([wearer["literal"] for wearer in group if "literal" in wearer])
+        for group in (results.typical, drawn, recorded)
+    )
+    yield ["Those three groups, with the paper's own weights", "", "", ", ".join(literal), "", ""]
     steady = _percent([wearer["steady"] for wearer in drawn])
     yield _adaptive_row(f"Peak within {BAND_DEG}°: those drawn wearers, with identical strides", steady)
 
@@ -120,10 +126,10 @@ def _long_walk(name: str, errors_deg: list[float]) -> list[str]:
 
 def _out_of_reach(results: Results) -> Iterable[list[str]]:
     everyone = results.drawn + results.recorded
-    short = [wearer for wearer in everyone if wearer["reserve_deg"] < _OUT_OF_REACH_DEG]
+    short = [wearer for wearer in everyone if wearer["reserve_deg"] < OUT_OF_REACH_DEG]
     for name, group, key, target in (
         ("Wearers given a pulse past tolerance", everyone, "past_tolerance", "none"),
-        (f"Says out of reach, when over {-_OUT_OF_REACH_DEG}° short at tolerance", short, "warned", "all"),
+        (f"Says out of reach, when over {-OUT_OF_REACH_DEG}° short at tolerance", short, "warned", "all"),
         ("Says so when within reach", reaching(everyone), "warned", "none"),
     ):
         yield _adaptive_row(name, f"{sum(wearer[key] for wearer in group)} of {len(group)}", target)
@@ -142,7 +148,7 @@ def rows(results: Results, minutes: float, long_names: Sequence[str]) -> list[li
             if e != RELIEF
         ),
         _recovery(unchanged, "The same count with no change, from scatter alone"),
-        *_endurance(results.endurance, minutes),
-        *(_long_walk(name, errors) for name, errors in zip(long_names, results.long, strict=True)),
+        *(_endurance(results.endurance, minutes) if results.endurance else ()),
+        *(_long_walk(name, errors) for name, errors in zip(long_names, results.long, strict=False)),
         *_out_of_reach(results),
     ]
