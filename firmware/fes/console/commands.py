@@ -18,7 +18,6 @@ PAUSED = const(4)
 STARTS = const(8)  # so a stop or a delay cancels it
 
 _LOG_PAGE_ROWS = const(10)
-_NEEDS_ROLE = "this needs the clinician's role; use USB or the PIN"
 
 
 def _help(session: "Any") -> "Iterable[str]":
@@ -48,8 +47,8 @@ def _stop(session: "Any") -> None:
 
 
 def _burst(session: "Any", *numbers: str) -> None:
-    if len(numbers) == 2 and not session.is_clinician(True):
-        raise Refused(_NEEDS_ROLE)
+    if len(numbers) == 2:
+        session.require_clinician()
     if not all(map(str.isdigit, numbers)):
         raise Refused("usage: burst [US] [MA]")
     session.unit.test_burst(*map(int, numbers))
@@ -232,8 +231,8 @@ def run(session: "Any", line: bytes, outdated: bool) -> "Iterator[str]":
     form, role, handler, _ = _command(verb)
     if not 0 <= form.count(" ") - len(arguments) <= form.count("["):
         raise Refused("usage: " + form)
-    if role & CLINICIAN and not session.is_clinician(True):
-        raise Refused(_NEEDS_ROLE)
+    if role & CLINICIAN:
+        session.require_clinician()
     if role & SHANK and session.unit.role != "shank":
         raise Refused("this is a foot unit; ask its shank unit")
     if role & PAUSED and session.unit.armed:

@@ -66,6 +66,10 @@ class Session:
             self._role_ticks = unit.ticks
         return self._clinician
 
+    def require_clinician(self) -> None:
+        if not self.is_clinician(True):
+            raise Refused("this needs the clinician's role; use USB or the PIN")
+
     def outdate(self) -> None:
         """Bar every command received so far from starting stimulation."""
         self._outdated = len(self._lines)
@@ -137,7 +141,7 @@ class Session:
         elif self._partial.strip():
             self._partial = LOST
             if len(self._output) < _OUTPUT_BYTES:
-                self._output += b"# no line end; end commands with a newline or ;\n"
+                self._output += "# no line end; end commands with a newline or ;\n".encode()
         else:
             self._partial = b""
 

@@ -28,9 +28,9 @@ _KP = const(143)
 _KI = const(11)  # for each tick
 _KD = const(455)  # on the change over two ticks
 _KF = const(80)  # on the forecast, which has only a pulse or two left to act
-# Unbounded, feedback could undo whatever the memory learned.
+_MOST_FEEDBACK = const(712)  # of 1024
 _LEAST_FEEDBACK = const(-800)
-_MOST_FEEDBACK = const(712)
+_FLOOR = const(160)  # for each phase that is left: whatever the foot sensor says, the toe must first clear
 
 
 def steer(unit: "Inputs", learning: Learning) -> "Generator[int, int | None, None]":
@@ -92,7 +92,8 @@ def steer(unit: "Inputs", learning: Learning) -> "Generator[int, int | None, Non
                     error -= foreseen
                     integral += error - (integral >> 6)  # leaks, so that a slow swing does not wind it up
                     feedback = _KP * error + _KI * integral + _KD * (error - last_error) - _KF * foreseen
-                    feedback = clip(4 * feedback // learning.span_cdeg, _LEAST_FEEDBACK, _MOST_FEEDBACK)
+                    least = min(0, _LEAST_FEEDBACK + _FLOOR * (PHASES - 1 - phase))
+                    feedback = clip(4 * feedback // learning.span_cdeg, least, _MOST_FEEDBACK)
                     # The ankle ripples in step with the pulses, so count only what a pulse carried.
                     if unit.pulses != pulses and ticks > swing_ticks - _LANDING_TICKS:
                         late_pulses += 1

@@ -51,7 +51,10 @@ def input_stages(preparation: "Any") -> "Any":
 
 
 class Network:
-    """Runs a weights file on the first kernel that loads and passes the file's golden vectors."""
+    """Runs a weights file on the first kernel that loads and passes the file's golden vectors.
+
+    `wait` counts down the samples that it must see before the scores in the model card apply.
+    """
 
     def __init__(self, data: bytes, kernel: "str | None" = None) -> None:
         words = parse(data)
@@ -74,11 +77,6 @@ class Network:
             except Exception:
                 pass  # absent, built for another processor, or an old ulab: each fails in its own way
         raise Damaged("the network fails its self-test; flash again")
-
-    @property
-    def ready(self) -> bool:
-        """Whether it has seen enough samples for the scores in the model card to apply."""
-        return not self.wait
 
     def reset(self) -> None:
         self.wait = self.preparation[0]

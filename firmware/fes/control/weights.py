@@ -44,14 +44,15 @@ def _sound(words: "array[int]") -> bool:
     for at in range(_HIDDEN, _OUTPUT + 1, 7):
         if sum(map(abs, words[at : at + 7 if at < _OUTPUT else _TANH])) > _EXACT // _LIMIT:
             return False
-    for start, stop, low, high in (
-        (_HIDDEN_SHIFT, _HIDDEN, 0, 15),
-        (_TANH, _OUTPUT_BIAS, -_LIMIT, _LIMIT),
-        (_OUTPUT_SHIFT, _PREPARATION, 0, 15),
-        (_PREPARATION, _GAINS, 1, 8192),
-        (_PREPARATION + 3, _PREPARATION + 4, 1, 15),  # the fade is a shift
-        (_GAINS, _GOLDEN, 1, 256),
-    ):
+    # Lists, since constant tuples would stay on the heap after a boot has freed this code.
+    for start, stop, low, high in [
+        [_HIDDEN_SHIFT, _HIDDEN, 0, 15],
+        [_TANH, _OUTPUT_BIAS, -_LIMIT, _LIMIT],
+        [_OUTPUT_SHIFT, _PREPARATION, 0, 15],
+        [_PREPARATION, _GAINS, 1, 8192],
+        [_PREPARATION + 3, _PREPARATION + 4, 1, 15],  # the fade is a shift
+        [_GAINS, _GOLDEN, 1, 256],
+    ]:
         if min(words[start:stop]) < low or max(words[start:stop]) > high:
             return False
     return True

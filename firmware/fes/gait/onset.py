@@ -60,7 +60,7 @@ class Onset:
             return HEEL_OFF
         due_ticks = habits.stride_ticks - habits.swing_ticks
         # A wearer who has slowed neither reaches the usual tilt nor reverses as steeply.
-        if stance_ticks * 8 > due_ticks * 9 and motion.tilt * 8 < habits.rearmost * 3:
+        if due_ticks * 9 < stance_ticks * 8 < due_ticks * 16 and motion.tilt * 8 < habits.rearmost * 3:
             if -_SLOWED_TICKS * motion.rising < motion.rate < -_REVERSED:
                 return SLOWED
         # Before it is due, a shorter step looks like the end of the landing.

@@ -31,7 +31,7 @@ def command(
 
     def compute(trial: Trial) -> np.ndarray:
         levels = predict(network, trial.shank_dps)
-        if not network.ready:
+        if network.wait:
             too_short.append(trial)
         return levels
 

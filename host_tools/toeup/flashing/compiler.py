@@ -21,9 +21,7 @@ def unused_by(identity: dict[str, Any]) -> tuple[str, ...]:
     """The firmware's classes that a unit with this identity never makes. Only a flash changes an identity."""
     if identity["role"] == "foot":
         return ()  # it has heap to spare
-    return ("Foot", "ShankLink", "_build_foot") + (
-        () if identity["peer"] else ("Radio", "RadioFoot", "_pitch_cdeg")
-    )
+    return ("Foot", "ShankLink", "_build_foot") + (() if identity["peer"] else ("Radio", "RadioFoot"))
 
 
 def read_sources() -> dict[str, str]:

@@ -8,13 +8,13 @@ what it did, and a table in flash lets the unit trace a crash to the source.
 
 import ast
 import builtins
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 
 from fes.store.crash import LINES_FILE
 from toeup.errors import ToeupError
 from toeup.flashing.lines import mark_lines, unparse
 from toeup.flashing.sentences import SENTENCES_FILE, move_sentences
-from toeup.flashing.shedding import BORROW, discard, shed
+from toeup.flashing.shedding import BORROW, discard, drop_unused, shed
 from toeup.flashing.short_names import (
     not_on_self,
     shorten_arguments,
@@ -34,6 +34,7 @@ _OBSERVED = set(
     want_raw
     """.split()
 )
+_FOLDED = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.Tuple)
 _SCOPES = (
     ast.FunctionDef,
     ast.Lambda,
@@ -112,7 +113,6 @@ class _Program:
         self.symbols: dict[str, dict[str, Symbol]] = {}  # what each module means by a global name
         self._add(_ENTRY)
         self.names: dict[Symbol, str] = {}
-        self._name_globals()
 
     def _add(self, module: str) -> None:
         tree = self._trees[module]
@@ -127,7 +127,7 @@ class _Program:
                         self._add(symbol[0])
         self.order.append(module)
 
-    def _name_globals(self) -> None:
+    def name_globals(self) -> None:
         nodes = [node for module in self.order for node in ast.walk(self._trees[module])]
         imports = [
             node for node in nodes if isinstance(node, ast.Import | ast.ImportFrom) and not _is_ours(node)
@@ -190,16 +190,30 @@ class _Globals(ast.NodeTransformer):
         return node
 
 
-def _fold_derived(trees: Collection[ast.Module]) -> None:
-    """Arithmetic on another module's constants is a constant too, once the modules are one."""
-    tops = [node for tree in trees for node in tree.body if isinstance(node, ast.Assign)]
-    constants = {name for node in tops if _is_const(node) for name in _bound(node)}
-    for node in tops:
-        leaves = [part for part in ast.walk(node.value) if isinstance(part, ast.expr)]
-        names = {part.id for part in leaves if isinstance(part, ast.Name)}
-        plain = all(isinstance(part, ast.BinOp | ast.UnaryOp | ast.Name | ast.Constant) for part in leaves)
-        if isinstance(node.value, ast.BinOp) and plain and names and names <= constants:
-            node.value = ast.Call(ast.Name("const", ast.Load()), [node.value], [])
+def _is_foldable(node: ast.expr, constants: Collection[str]) -> bool:
+    parts = [part for part in ast.walk(node) if isinstance(part, ast.expr)]
+    return all(
+        part.id in constants if isinstance(part, ast.Name) else isinstance(part, _FOLDED) for part in parts
+    )
+
+
+def _fold_derived(trees: Mapping[str, ast.Module], program: _Program) -> None:
+    """Texts, tuples and arithmetic on other constants are constants too, once the modules are one."""
+    constants: set[Symbol] = set()
+    for module in (each for each in program.order if each != "fes"):  # that one also stays apart
+        shared = {
+            name for node in ast.walk(trees[module]) if isinstance(node, ast.Global) for name in node.names
+        }
+        for node in trees[module].body:
+            match node:
+                case ast.Assign(targets=[ast.Name(id=name)]) if name not in shared:
+                    known = [
+                        each for each in program.symbols[module] if program.resolve(module, each) in constants
+                    ]
+                    if _is_foldable(node.value, known):
+                        node.value = ast.Call(ast.Name("const", ast.Load()), [node.value], [])
+                    if _is_const(node):
+                        constants.add((module, name))
 
 
 def _parse(path: str, source: str) -> ast.Module:
@@ -216,8 +230,9 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
     """
     modules = {path: path.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for path in sources}
     trees = {modules[path]: _parse(path, source) for path, source in sources.items()}
-    _fold_derived(trees.values())
     program = _Program(trees)
+    _fold_derived(trees, program)
+    program.name_globals()
     # Only these modules handle MicroPython's own objects, whose names must stay.
     foreign = {
         name for module in trees if module.startswith(_HARDWARE) for name in not_on_self(trees[module])
@@ -227,9 +242,9 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
         mark_lines(trees[module], index)
         _Globals(program, module).visit(trees[module])
         joined.body += [node for node in trees[module].body if getattr(node, "name", "") not in unused]
+    drop_unused(joined, _ENTRIES)
     discard(joined)
-    shed(joined)
-    sentences = move_sentences(joined)
+    sentences = move_sentences(joined, shed(joined))
     shorten_attributes(joined, foreign | _OBSERVED)
     # A constant keeps its leading underscore, by which the compiler knows to fold it.
     constants = {name for node in joined.body if _is_const(node) for name in _bound(node)}

@@ -2,11 +2,13 @@
 
 import ast
 import re
+from collections.abc import Collection
 
 SENTENCES_FILE = "fes/sentences.txt"
 
 _SHORTEST = 12  # a shorter one takes no more heap than the call that would fetch it
 _PROSE = re.compile("[a-z][;:,]? [a-z'][a-z]")
+_UNHURRIED = ("borrow", "Refused", "Damaged")
 _READER = f"""
 def _fetch_sentence(place):
     if isinstance(place, str):
@@ -18,19 +20,19 @@ words = _fetch_sentence
 """
 
 
-def _is_sentence(node: ast.AST) -> bool:
+def _is_long(node: ast.AST) -> bool:
     text = node.value if isinstance(node, ast.Constant) else None
-    return (
-        isinstance(text, str)
-        and bool(_PROSE.search(text))
-        and _SHORTEST <= len(text) < 256
-        and text.isascii()
-    )
+    return isinstance(text, str) and _SHORTEST <= len(text) < 256 and text.isascii()
+
+
+def _is_sentence(node: ast.AST) -> bool:
+    return _is_long(node) and bool(_PROSE.search(ast.literal_eval(node)))
 
 
 class _Mover(ast.NodeTransformer):
-    def __init__(self) -> None:
+    def __init__(self, unhurried: Collection[ast.AST]) -> None:
         self.text = ""
+        self._unhurried = {part for node in unhurried for part in ast.walk(node)}
         self._depth = 0
 
     def _place(self, node: ast.AST) -> ast.Constant:
@@ -42,7 +44,7 @@ class _Mover(ast.NodeTransformer):
     def visit(self, node: ast.AST) -> ast.AST:
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             return node  # a docstring, which the compiler drops
-        if self._depth and _is_sentence(node):
+        if self._depth and (_is_sentence(node) or (node in self._unhurried and _is_long(node))):
             return ast.Call(ast.Name("_fetch_sentence", ast.Load()), [self._place(node)], [])
         if not self._depth and isinstance(node, ast.Tuple) and node.elts and _is_sentence(node.elts[-1]):
             node.elts[-1] = self._place(node.elts[-1])  # it ends a table's row
@@ -52,9 +54,14 @@ class _Mover(ast.NodeTransformer):
         return node
 
 
-def move_sentences(tree: ast.Module) -> str:
-    """Gives the program the function `words`, and returns the file that it reads."""
-    mover = _Mover()
+def move_sentences(tree: ast.Module, freed: Collection[ast.AST]) -> str:
+    """Gives the program the function `words`, and returns the file that it reads.
+
+    Any long text goes if reading flash costs nothing there: in an error, in `borrow`, and in the `freed`
+    functions, whose texts would outlive them.
+    """
+    calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
+    mover = _Mover([*freed, *(call for call in calls if ast.unparse(call.func) in _UNHURRIED)])
     mover.visit(tree)
     tree.body += ast.parse(_READER).body
     return mover.text

@@ -28,6 +28,24 @@ def discard(tree: ast.Module) -> None:
                         declared.names += names
 
 
+def drop_unused(tree: ast.Module, entries: set[str]) -> None:
+    """Takes out the functions and imports that nothing names, as when a class was left out."""
+    while True:
+        named = {node.id for node in ast.walk(tree) if isinstance(node, ast.Name)} | entries
+        before = len(tree.body)
+        for node in tree.body:
+            if isinstance(node, ast.Import | ast.ImportFrom):
+                node.names = [alias for alias in node.names if (alias.asname or alias.name) in named]
+        tree.body = [
+            node
+            for node in tree.body
+            if getattr(node, "names", True)
+            and not (isinstance(node, ast.FunctionDef) and node.name not in named)
+        ]
+        if len(tree.body) == before:
+            return
+
+
 def _is_shed(node: ast.AST) -> bool:
     return isinstance(node, ast.Expr) and ast.unparse(node).startswith("shed(")
 
@@ -47,8 +65,8 @@ def _users(tree: ast.Module) -> dict[str, set[str]]:
     return users
 
 
-def shed(tree: ast.Module) -> None:
-    """The function that calls `shed` must have one `global` statement, to which the freed names are added."""
+def shed(tree: ast.Module) -> list[ast.FunctionDef]:
+    """Returns the functions freed. Their names are added to the caller's one `global` statement."""
     users = _users(tree)
     tops = {top.name: top for top in tree.body if isinstance(top, ast.FunctionDef | ast.ClassDef)}
     gone: set[str] = set()
@@ -71,3 +89,5 @@ def shed(tree: ast.Module) -> None:
             # Not `del`: MicroPython leaves a deleted attribute's value in the table, where it stays alive.
             freeing = ast.parse(" = ".join([*functions, *constructors, "None"]))
             function.body[function.body.index(call)] = freeing.body[0]
+    parts = [part for name in gone for part in (tops[name], *tops[name].body)]
+    return [part for part in parts if isinstance(part, ast.FunctionDef) and part.name in {*gone, "__init__"}]

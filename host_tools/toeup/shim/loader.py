@@ -83,7 +83,7 @@ class Loader:
         self._probed = probes is not None
         self._builtins = {**vars(builtins), **names, "__import__": self._import, "__probe__": probes}
         if sources:  # a linked build leaves `const` to MicroPython's compiler
-            self._builtins["const"] = int
+            self._builtins["const"] = lambda value: value
 
     def run_main(self) -> None:
         exec(_compile(FIRMWARE_MAIN, self._probed), {"__name__": "__main__", "__builtins__": self._builtins})

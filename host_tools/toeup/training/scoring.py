@@ -24,7 +24,7 @@ def predict(network: Network, shank_dps: np.ndarray) -> np.ndarray:
     levels = np.full(len(shank_dps), np.nan)
     for i, rate in enumerate(to_dps16(shank_dps)):
         level = network.update(rate)
-        if network.ready:
+        if not network.wait:
             levels[i] = level / ONE
     return levels
 

@@ -14,16 +14,16 @@ LARGEST_DPS16 = 57000  # a saturated gyro on all three axes
 def test_it_answers_from_the_first_tick_and_is_ready_after_its_history():
     network = Network(SHIPPED)
     for _ in range(40):
-        assert not network.ready
+        assert network.wait
         assert 0 <= network.update(0) < 256
-    assert network.ready
+    assert not network.wait
 
 
 def test_reset_forgets_everything():
     network, rates = Network(SHIPPED), to_dps16(walk(peak_dps=80).shank_dps)
     first = [network.update(rate) for rate in rates]
     network.reset()
-    assert not network.ready
+    assert network.wait
     assert [network.update(rate) for rate in rates] == first
 
 

@@ -61,7 +61,7 @@ def test_clashing_names_keep_their_meanings():
     linked = link(CLASHING)
     assert linked.keys() == {"fes/__init__.py", "fes/boot.py", "fes/kernel.py", LINES_FILE, SENTENCES_FILE}
     assert linked["fes/kernel.py"] == CLASHING["fes/kernel.py"]
-    module = {"const": int}
+    module = {"const": lambda value: value}
     exec(linked["fes/boot.py"], module)
     assert module["run"]() == (5204, 13, 8, ("local", "a", "b", ["z"], 2, "own len"))
     assert module["unit"].twice == 8

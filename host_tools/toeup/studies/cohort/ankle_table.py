@@ -18,6 +18,7 @@ PARTS_HEADER = (
     "First 3 at a new speed: landing, mid-swing",
     "No foot unit: mid-swing",
     "Steep muscle: landing",
+    "Foot unit turned round: no scuff",
     "Aim pitch: peak",
 )
 
@@ -125,5 +126,6 @@ def parts_rows(results: Wearers) -> Iterator[list[str]]:
             f"{_landed(wearers, *_SPEEDS, strides=first)}, {_cleared(wearers, *_SPEEDS, strides=first)}",
             _cleared(wearers, "blind"),
             _landed(wearers, "steep"),
+            _share(_pooled(wearers, ["misled"], "scuffed", first) == 0),
             f"{share_in_band(peaks):.1%}" if peaks else "-",
         ]

@@ -9,9 +9,10 @@ from unittest import mock
 
 from fes.control import adaptive, learning
 from fes.control.network import Network
+from toeup.sim.walking import turn_strap
 from toeup.studies.cohort import ankle_walks, pitch_walks
 from toeup.studies.cohort.ankle_walks import ANKLE, summary
-from toeup.studies.cohort.subject import STRIDES, Subject
+from toeup.studies.cohort.subject import BEFORE, STRIDES, Subject
 
 WHOLE = "Nothing"
 # Its mean over the swings of the cohort of seed 1.
@@ -27,6 +28,7 @@ PARTS: dict[str, list[tuple[object, str, object]]] = {
     "`shape`": [(learning, "_SHAPE_GAIN", 0)],
     "The landing forecast": [(adaptive, "_TRUST", 0)],
     "`span`": [(learning, "_MOST_SPAN_CDEG", 1400)],
+    "The toe-clearance floor": [(adaptive, "_FLOOR", 0)],
     "Proportional feedback": [(adaptive, "_KP", 0)],
     "Integral feedback": [(adaptive, "_KI", 0)],
     "Derivative feedback": [(adaptive, "_KD", 0)],
@@ -49,6 +51,7 @@ def _walks(subject: Subject, aims_at_pitch: bool) -> dict[str, Any]:
         "level": summary(subject.start(ANKLE).walk(STRIDES)),
         "steep": summary(subject.start(ANKLE, traits=_STEEP).walk(STRIDES // 2)),
         "blind": summary(blind.walk(_BLIND_STRIDES)),
+        "misled": summary(subject.start(ANKLE, [turn_strap(foot_deg=180)]).walk(BEFORE + 3)[BEFORE:]),
     }
     if aims_at_pitch:
         result["pitch"] = pitch_walks.errors(subject, {}, STRIDES)
