@@ -17,7 +17,7 @@ SHANK = const(2)  # a foot unit has no such thing
 PAUSED = const(4)
 STARTS = const(8)  # so a stop or a delay cancels it
 
-_LOG_PAGE_ROWS = const(10)
+_LOG_PAGE_ROWS = const(5)
 
 
 def _help(session: "Any") -> "Iterable[str]":

@@ -16,8 +16,7 @@ MOVING_OFF = const(2)
 TRAILING = const(3)
 KNEE_LEADS = const(4)
 STIFF_LEG = const(5)
-IN_THE_AIR = const(6)
-SLOWED = const(7)
+SLOWED = const(6)
 
 _LEAD_TICKS = const(15)  # how long before the swing to lift, at the present rate; the muscle needs it
 _SLOWED_TICKS = const(40)  # the same for an overdue step, whose rate has only begun to climb
@@ -69,7 +68,7 @@ class Onset:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:
                 return TRAILING
-        return motion.tilt < _SLANTED and self._in_the_air()
+        return 0
 
     def from_rest(self) -> int:
         """A step must prove itself: the whole shank travels, as in no knee bend or seated swing."""
@@ -83,7 +82,7 @@ class Onset:
             if motion.rate > 0 and motion.travel() > _STEP_SPEED and motion.tilt < _BEHIND:
                 if stance.looks < _JUST_STOOD_LOOKS:
                     return STIFF_LEG
-        return motion.tilt < _SLANTED and self._in_the_air()
+        return 0
 
     def _follow_trough(self, motion: "Motion", stance: "Stance") -> None:
         if motion.rate < self.trough:
@@ -96,6 +95,3 @@ class Onset:
         if self._jolted_ticks:
             self._jolted_ticks -= 1
             stance.stood = False
-
-    def _in_the_air(self) -> int:
-        return IN_THE_AIR if self._motion.travel() > _SURE_SPEED and self._stance.upright > _SLANTED else 0

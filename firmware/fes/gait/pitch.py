@@ -31,7 +31,6 @@ _MOST_DOUBT = const(30000)
 _SURE_TICKS = const(8)  # a swinging foot can pass for still, but not for long
 _RECOVERY_TICKS = const(16)
 _STRIDE_TICKS = const(25)  # the least that a foot spends in the air
-_GENTLE = const(2400)  # 210 deg/s over three axes
 _LOST_TICKS = const(300)
 _TURN = const(40000)  # 35 deg in 2 ** -16 rad
 _MM = const(4177)  # in 1/4096 g times ticks squared
@@ -190,9 +189,7 @@ class PitchFilter:
                 up[0] = x
                 up[1] = y
                 up[2] = z
-                # A slow foot can stop turning in mid-air, so a gentle stride must end in a long stance.
-                lasting = stood == _RECOVERY_TICKS or briskest > _GENTLE
-                self.calm = lasting and aloft < _RECOVERY_TICKS // 2
+                self.calm = aloft < _RECOVERY_TICKS // 2
                 next(follower)
                 fx, fy, fz = axes.forward
                 zero = sole.zero_cdeg

@@ -19,7 +19,6 @@ _PLANTED_SHARE = const(24)
 _FADE = const(7)  # of 1024, in each look
 _QUIET = const(10 * 10)
 _MOST_UNREST = const(2000000)
-_SAG = DEG // 3  # in each look: slower than a walker rolls, but a leg put on a pedal catches up
 _BACKWARD = -35 * CM_S
 _UPRIGHT = -14 * DEG
 # In looks, which are 20 ms apart.
@@ -32,7 +31,7 @@ _STROKE_LOOKS = const(38)  # of standing upright, to work off one turn of a peda
 class Stance:
     """A walking leg is `calm` once in each stride, against its own recent unrest. A pedalling one never is.
 
-    `stood` holds from then until the leg swings or travels backward. `upright` is the stance's foremost tilt,
+    `stood` holds from then until the leg swings or travels backward. `upright` is the tilt at its last calm,
     `looks` the time since it was calm, and `swept` the angle of a forward turn that was not served.
     `pedalled` counts such turns with no calm between. After two, calm may be coasting and proves nothing.
     `held` is the tilt of the last long rest, and is recent for `held_looks` more.
@@ -116,5 +115,5 @@ class Stance:
         if self.pedalled and self.support and tilt > _UPRIGHT:
             self.pedalled -= 1
         if self.pedalled <= _STROKE_LOOKS:
-            self.upright = self.upright - _SAG if self.stood and tilt < self.upright else tilt
+            self.upright = tilt
             self.stood = True

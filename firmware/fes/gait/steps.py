@@ -80,11 +80,7 @@ class StepDetector:
                 looking = not looking
                 if looking:
                     self.calm = stance.calm
-                    doubted = axes.doubted
                     next(follower)
-                    # Through the wrong axes a stance can pass for a step: end any lift now, and expect none.
-                    if axes.doubted and (self.state == STANCE or not doubted):
-                        self._enter(RESTING)
                     if axes.moved:
                         self.habits.standing = self.habits.stands = 0  # new axes are found in a stance
             if self.lift:
@@ -99,6 +95,7 @@ class StepDetector:
                 halted = halted + 1 if -_HALTED < motion.rate < _HALTED and motion.tilt > 0 else 0
                 if halted > _HALTED_TICKS or ticks > self.habits.stride_ticks + _OVERDUE_TICKS:
                     self._enter(RESTING)
+            # Through the wrong axes a stance can pass for a step.
             event = self._begin(sign, motion) if sign and (motion.is_square() or not axes.doubted) else 0
 
     def _enter(self, state: int) -> None:
@@ -156,8 +153,9 @@ class StepDetector:
     def _end(self) -> int:
         if self.state == PUSH_OFF:
             self.stance.stood = True  # a false start, which must not cost the step that was slow to come
+            if self._stance_ticks:
+                self._stance_ticks += self._ticks
             self._enter(STANCE if self._stance_ticks else RESTING)
-            self._stance_ticks += self.state * self._ticks
             return 0
         habits = self.habits
         self.irregular = self.irregular or abs(self._sweep - habits.sweep) > habits.sweep // 3

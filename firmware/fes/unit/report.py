@@ -8,10 +8,6 @@ if TYPE_CHECKING:
     from typing import Any
 
 
-def _degrees(cdeg: int) -> str:
-    return "%.1f" % ((cdeg + 5) // 10 / 10)
-
-
 def status(unit: "Any") -> "Iterator[tuple[str, object]]":
     """A pair at a time, since all at once would be too much for one tick's slack."""
     prescription, foot = unit.prescription, unit.foot
@@ -28,8 +24,8 @@ def status(unit: "Any") -> "Iterator[tuple[str, object]]":
     warnings = unit.watch.active()
     yield "warnings", ",".join(warnings) or "none"
     # No local holds the controller: a calibration may need its memory before this reply ends.
-    yield "peak_pitch_deg", _degrees(unit.controller.peak_pitch_cdeg if unit.controller else 0)
-    yield "landing_ankle_deg", _degrees(unit.controller.landing_ankle_cdeg if unit.controller else 0)
+    yield "peak_pitch_deg", "%.1f" % (unit.controller.peak_pitch_cdeg / 100 if unit.controller else 0)
+    yield "landing_ankle_deg", "%.1f" % (unit.controller.landing_ankle_cdeg / 100 if unit.controller else 0)
     yield "target", "out_of_reach" if unit.controller and unit.controller.unreachable else "ok"
     notes = [faults.remedy(name) for name in [unit.fault] + warnings if name]
     notes += [unit.message] + list(unit.memory.damage.values())

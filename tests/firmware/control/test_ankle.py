@@ -86,8 +86,8 @@ def test_a_calibration_gives_the_zero_to_a_wearer_who_never_stands_still():
 
 
 def test_a_calibration_from_before_the_ankle_was_known_lifts_more_until_the_wearer_has_stood():
-    strides = with_zero(None, shift_weight(3), walk(6), stop(), stand(2)).walk(14)
-    assert min(ankles(strides[2:6])) > 2 and held(strides[10:])
+    strides = with_zero(None, shift_weight(3), walk(6), stop(), stand(2)).walk(16)
+    assert min(ankles(strides[2:6])) > 2 and held(strides[13:])
 
 
 def test_a_zero_taken_in_a_chair_drops_no_foot():

@@ -1,8 +1,14 @@
+from dataclasses import replace
+from types import SimpleNamespace
+
 import numpy as np
 import pytest
 
-from support.gait import calibrate, detect, mountings, recorded, simulate, stimulated, turned
+from fes.gait.axes import LOOK_TICKS, Axes
+from fes.gait.pitch import PitchFilter
+from support.gait import calibrate, detect, mountings, recorded, samples, simulate, stimulated, turned
 from support.movements import knee_rocking, side_steps, still, worn
+from support.wearer import STEADY, perform
 from toeup.sim.resting import stand
 from toeup.sim.walking import stairs, stop, walk
 from toeup.studies.evaluate_scores import reference_swings, score_steps
@@ -10,15 +16,19 @@ from toeup.studies.evaluate_scores import reference_swings, score_steps
 TURNS = [("up", 50), ("up", 90), ("up", -135), ("up", 180), ("forward", 180), ("right", 180), ("forward", 90)]
 
 
-def after_turning(recordings, leg, axis, angle_deg):
+def after_turning(recordings, leg, axis, angle_deg, stride=40):
     """The score of twelve strides from a mid-stance in which the sensor turns."""
     walk = recorded(recordings, leg)
     swings = np.array(reference_swings(walk.ref_event))
-    first, cut, last = swings[32, 2] + 15, (swings[39, 2] + swings[40, 0]) // 2, swings[52, 2]
+    first, cut, last = (
+        swings[stride - 8, 2] + 15,
+        (swings[stride - 1, 2] + swings[stride, 0]) // 2,
+        swings[stride + 12, 2],
+    )
     mounting = calibrate(walk.shank)
     motion = np.vstack([walk.shank[first:cut], turned(walk.shank[cut:last], mounting, axis, angle_deg)])
     seen = detect(motion, mounting)
-    return score_steps((swings[40:52] - first).tolist(), seen.event, stimulated(seen.lift))
+    return score_steps((swings[stride : stride + 12] - first).tolist(), seen.event, stimulated(seen.lift))
 
 
 @pytest.mark.parametrize("leg", ["pp06_left", "pp09_right"])
@@ -37,6 +47,10 @@ def test_so_does_that_of_the_weakest_leg(recordings):
 @pytest.mark.parametrize("angle_deg", [-30, 30])
 def test_a_slip_round_a_real_leg_costs_none(recordings, leg, angle_deg):
     assert all(after_turning(recordings, leg, "up", angle_deg).covered)
+
+
+def test_no_stance_passes_for_a_step_while_the_axes_are_in_doubt(recordings):
+    assert all(after_turning(recordings, "pp11_right", "up", -90, 20).quiet)
 
 
 def backward():
@@ -81,3 +95,21 @@ def test_one_odd_stride_is_forgotten():
     shank = simulate([stand(1), walk(1), stand(5)]).shank
     seen = detect(turned(shank, mounting, "up", 90), mounting)
     assert seen.moved.any() and not seen.moved[-1] and not seen.away.any()
+
+
+def test_no_pause_in_mid_air_reverses_the_foots_axes():
+    """The rest of a slow swing travels less and less, which from there reads as travel backward."""
+    slack = replace(STEADY, stride_s=2.4, sweep_deg=50, stiffness_nm_deg=0.22, spasticity_nm=0)
+    mounting = calibrate(perform([stand(3), walk(8)], slack, 150)[1][:, 6:12], foot=True)
+    wearer, rows = perform([stand(1), walk(6)], slack, 110)
+    axes, sensor, foot = Axes(mounting, True), SimpleNamespace(lift=False), samples(rows[:, 6:12])
+    follower = axes.follow(sensor)
+    truth = PitchFilter(mounting)
+    for tick in range(len(foot)):
+        truth.update(foot[tick])
+        if tick % LOOK_TICKS == 0:
+            aloft = [(tick / 100 - s.toe_off_s) / (s.heel_strike_s - s.toe_off_s) for s in wearer.strides]
+            sensor.sample, sensor.up = foot[tick], truth.up
+            sensor.calm = truth.calm or any(0.35 < share < 0.49 for share in aloft)
+            next(follower)
+            assert axes.right == mounting.right

@@ -28,6 +28,8 @@ def scored(folder, name, first=0, last=None, calibrated_from=0):
         ("ncsu_06", 102000, 108000, "stairs_up"),
         ("ncsu_03", 49000, 52000, "stairs_down"),
         ("umafall_14", 0, None, "stairs_down"),
+        ("umafall_01", 0, None, "turn"),
+        ("ncsu_07", 0, None, "walk"),
         ("hugadb_11", 0, None, "turn"),
         ("marpino_braces-right", 0, None, SLOW),
         ("bliss_950-left", 0, None, SLOW),
@@ -44,6 +46,23 @@ def test_calibration_does_as_well_without_standing(recordings, name):
         sum(scored(recordings, name, 0, None, start).covered.values(), []) for start in (0, 260)
     )
     assert sum(without) >= sum(with_it)
+
+
+def _swings_and_lift(recordings, name, size=1.0):
+    walk = recorded(recordings, name)
+    rest = walk.shank[:100].mean(0)
+    shank = rest + size * (walk.shank - rest)
+    return reference_swings(walk.ref_event), stimulated(detect(shank, calibrate(shank)).lift)
+
+
+def test_a_very_slow_leg_that_hardly_travels_is_covered(recordings):
+    swings, lift = _swings_and_lift(recordings, "bliss_950-left", 0.8)
+    assert all(lift[start + 2 : end - 2].all() for start, _, end in swings)
+
+
+def test_a_slow_leg_whose_steps_vary_is_seldom_lifted_early(recordings):
+    swings, lift = _swings_and_lift(recordings, "bliss_947-right")
+    assert np.mean([lift[start - 30] for start, _, _ in swings]) < 0.2
 
 
 def test_no_burst_on_rising_from_a_chair_or_in_a_ride(recordings):

@@ -3,14 +3,18 @@
 import numpy as np
 import pytest
 
+from fes.gait.agreement import Agreement
 from fes.gait.axes import Axes
+from fes.gait.habits import Habits
 from fes.gait.motion import PLANTED, Motion
+from fes.gait.pitch import STILL, VALID
 from fes.gait.stance import Stance
 from fes.gait.units import CM_S, DEG
 from support.gait import mountings, samples, simulate, watch
 from support.movements import ease, pedalling, sensed, still, times_s, worn
+from toeup.sim.patient import PATIENTS
 from toeup.sim.resting import stand
-from toeup.sim.walking import turn, walk
+from toeup.sim.walking import FRONT_SHARE, turn, walk
 
 MOUNTING = mountings()[0]
 
@@ -73,3 +77,30 @@ def test_every_stride_shows_a_stance_even_if_none_is_served(patient):
 def test_coasting_is_no_stance():
     riding = pedalling(1, duration_s=8)
     assert not stood(worn(np.vstack([riding, still(3, -35)]), MOUNTING))[400:].any()
+
+
+@pytest.mark.parametrize("patient", ["slow", "fast"])
+def test_the_tilt_at_landing_does_not_grow_with_speed(patient):
+    shank, _, strides = simulate([stand(3), walk(14)], patient)
+    tilts_deg = watch(shank, mountings(patient)[0], lambda steps, _: steps.motion.tilt / DEG)
+    landed_deg = (
+        np.mean([tilts_deg[round(one.heel_strike_s * 100) - 1] for one in strides[4:]]) - tilts_deg[290]
+    )
+    assert landed_deg == pytest.approx(FRONT_SHARE * PATIENTS[patient].sweep_deg, abs=1)
+
+
+def test_the_usual_sweep_grows_sooner_than_it_shrinks_and_hardly_for_a_shuffle():
+    def share_believed(sweep_deg):
+        habits = Habits([6000, 50, 140])
+        habits.learn_size(sweep_deg * DEG, habits.rearmost)
+        return (habits.sweep / DEG - 60) / (sweep_deg - 60)
+
+    assert share_believed(80) > share_believed(40) > share_believed(20) > 0
+
+
+@pytest.mark.parametrize(("rise_deg", "misfits"), [(0, 1), (15, 0)])
+def test_a_foot_that_is_still_in_mid_swing_is_doubted_only_if_it_has_not_come_along(rise_deg, misfits):
+    agreement = Agreement()
+    agreement.follow(-3000, 0, -3000, VALID)
+    agreement.follow(-1000, 90 * 16, -3000 + 100 * rise_deg, VALID | STILL)
+    assert agreement.misfits == misfits

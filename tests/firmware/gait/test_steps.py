@@ -125,21 +125,28 @@ def test_a_stiff_leg_is_lifted_from_its_first_step(patient):
         assert stimulated(seen.lift)[start + 10 : end].all()
 
 
+def test_the_slowest_stiff_leg_is_lifted_in_most_steps():
+    seen, strides = seen_in([stiff_leg(7)], "slow")
+    swings = [slice(round(one.swing_start_s * 100) + 20, round(one.heel_strike_s * 100)) for one in strides]
+    assert sum(stimulated(seen.lift)[swing].all() for swing in swings) >= 5
+
+
 @pytest.mark.xfail(strict=True, reason="with strides of 3.4 s, its stance is hardly calmer than its swing")
 def test_even_the_slowest_stiff_leg_is_lifted_in_every_step():
     seen, strides = seen_in([stiff_leg(7)], "slow")
     assert all(seen.lift[round(stride.mid_swing_s * 100)] for stride in strides)
 
 
-def test_a_stair_is_not_stimulated_through_its_stance():
-    seen, strides = seen_in([walk(3), stairs(6)])
-    assert not any(seen.lift[round(one.heel_strike_s * 100) + 25] for one in strides[3:-1])
+@pytest.mark.parametrize("patient", ["typical", "fast"])
+def test_a_stair_is_not_stimulated_through_its_stance(patient):
+    seen, strides = seen_in([walk(3), stairs(6)], patient)
+    assert not any(seen.lift[round(one.heel_strike_s * 100) + 20] for one in strides[3:-1])
 
 
 def test_each_step_is_lifted_for_its_own_reason():
     seen, _ = seen_in([walk(4), stop()])
     signs = seen.sign[seen.event == "swing_start"].tolist()
-    assert signs[0] in (onset.KNEE_LEADS, onset.IN_THE_AIR)
+    assert signs[0] == onset.KNEE_LEADS
     assert signs[2:] == [onset.HEEL_OFF, onset.HEEL_OFF, onset.SLOWED]
     seen, _ = seen_in([walk(4), change(sweep_deg=0.6, stride_s=0.9), walk(1)])
     assert seen.sign[seen.event == "swing_start"][-1] == onset.MOVING_OFF

@@ -118,3 +118,13 @@ def test_it_vetoes_no_first_step_and_is_reported():
         take_strides(trial, 6)
         assert_walks_on(trial, 4)
         assert [status(trial.shank)[key] for key in ("foot", "warnings")] == ["detached", "no_feedback"]
+
+
+def test_no_stride_that_is_too_long_to_follow_reverses_the_foots_axes():
+    slack = replace(
+        STEADY, strength_nm=28, stride_s=2.8, sweep_deg=50, stiffness_nm_deg=0.22, spasticity_nm=0
+    )
+    unit = unit_on(slack, mode="trapezoid", trapezoid_pct="40", max_burst_ms="500")
+    while len(unit.leg.strides) < 6:
+        unit.tick()
+        assert unit.unit.pitch_cdeg / 100 == pytest.approx(unit.leg.pitch_deg, abs=12)
