@@ -88,9 +88,8 @@ class Axes:
         least = usual = (sweep_cdeg * 5 // (16 * ticks)) ** 2  # 5/8 of the calibrated swing's mean rate
         lever = 0 if self._foot else 2  # 0.35 m, from the sensor down to the foot
         up = sensor.up
-        idle = calm = 0
+        idle = 0
         while True:
-            stood = calm  # or this is the rest of a stride too long to follow, and would read backward
             # Rates are in 2 deg/s, accelerations in 1/64 g, and speeds in 6 mm/s.
             looks = calm = peak = effort = lead = served = 0
             rx = ry = rz = vx = vy = vz = nx = ny = nz = sx = sy = sz = 0
@@ -122,7 +121,6 @@ class Axes:
                     vx += px - (vx >> 3)
                     vy += py - (vy >> 3)
                     vz += pz - (vz >> 3)
-                    stood = 1
                     calm = 0
                     continue
                 looks += 1
@@ -150,7 +148,7 @@ class Axes:
                     usual += (peak - usual) >> 2
                 # A stride goes from one stance to another further on, and leaves the leg as it found it.
                 further = abs(sx) + abs(sy) + abs(sz) - _LEAST_STRIDE
-                if stood and calm and further > 0 and abs(nx) + abs(ny) + abs(nz) < _NET_TURN:
+                if calm and further > 0 and abs(nx) + abs(ny) + abs(nz) < _NET_TURN:
                     _aim(self._axis, rx, ry, rz)
                     # Speed that is left at the end is drift, which could account for the distance.
                     self._sure = further > (abs(vx) + abs(vy) + abs(vz)) * looks
@@ -171,7 +169,7 @@ class Axes:
         elif lead_pct < _SOME_LEAD_PCT and not (self._sure or self._known):
             pass  # a knee that rocks can show as much, and this leg is not known to be stiff
         elif self._foot and fit < 0 and not self._sure:
-            pass  # a slow foot can pass for still in mid-air, and the rest of its swing then reads backward
+            pass  # the end of a slow swing reads backward, after a pause in mid-air or too long a stride
         elif _dot(self._axis, self._usual) > _ALIKE:
             _blend(self._usual, 3, self._axis)
             self.moved = self.doubted

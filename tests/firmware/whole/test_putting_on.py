@@ -1,5 +1,7 @@
 """Sensors that sit otherwise than they were calibrated, in closed loop."""
 
+from dataclasses import replace
+
 import pytest
 
 from support.control import STEADY, peaks, unit_on
