@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _TICK_US = const(10000)
 _CONSOLE_US = const(3000)  # the slack that one poll needs
 _STARVED_TICKS = const(10)  # then the console runs regardless, since it carries `stop`
-_GARBAGE_BYTES = const(4000)  # any more is collected, so that a whole swing's fits in the heap
+_GARBAGE_BYTES = const(3000)  # any more is collected, so that a whole swing's fits in the heap
 # Weighing the heap walks all of it, so that is done often only while something is known to allocate.
 _WEIGH_SOON_TICKS = const(10)
 _WEIGH_ANYWAY_TICKS = const(3000)

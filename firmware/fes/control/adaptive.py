@@ -53,15 +53,18 @@ def steer(unit: "Inputs", learning: Learning) -> "Generator[int, int | None, Non
             continue
 
         swing_ticks = forward_ticks = steps.habits.swing_ticks
+        phase_ticks = (swing_ticks + PHASES - 1) // PHASES  # at which this phase ends
         landing, effort = learning.landing_cdeg, learning.effort
         age = unit.foot_age_ticks
         forecasting = learning.strides and not unit.at_ankle
         rear = front = motion.tilt >> 4
         pulses = ticks = phase = missed = level = planned = feedback = integral = last_error = mean_error = 0
-        slow_rate = foreseen = forecasts = forecast_sum = late_pulses = given = meant = 0
+        slow_rate = foreseen = forecasts = forecast_sum = late_pulses = given = meant = least = 0
         while steps.lift:
-            if ticks * PHASES >= swing_ticks * (phase + 1) and phase < PHASES - 1:
+            if ticks >= phase_ticks and phase < PHASES - 1:
                 phase += 1
+                phase_ticks = (swing_ticks * (phase + 1) + PHASES - 1) // PHASES
+                least = min(0, _LEAST_FEEDBACK + _FLOOR * (PHASES - 1 - phase))
             if unit.event or not ticks:
                 # Either aim is an angle between foot and shank.
                 aim = unit.aim_cdeg - (unit.upright_cdeg if unit.at_ankle else landing)
@@ -85,15 +88,16 @@ def steer(unit: "Inputs", learning: Learning) -> "Generator[int, int | None, Non
                         ahead = 80 + 21 * forward_ticks * (rate - slow_rate) // (2 * slow_rate)
                         if _LEAST_AHEAD < ahead < _MOST_AHEAD:
                             foreseen = tilt + ((landing - rear) * ahead >> 8) - learning.bias_cdeg - landing
-                            foreseen = clip(foreseen, -1500, 1500)
+                            foreseen = 1500 if foreseen > 1500 else foreseen if foreseen > -1500 else -1500
                             forecasts += 1
                             forecast_sum += foreseen
                             foreseen = foreseen * _TRUST >> 8
                     error -= foreseen
                     integral += error - (integral >> 6)  # leaks, so that a slow swing does not wind it up
                     feedback = _KP * error + _KI * integral + _KD * (error - last_error) - _KF * foreseen
-                    least = min(0, _LEAST_FEEDBACK + _FLOOR * (PHASES - 1 - phase))
-                    feedback = clip(4 * feedback // learning.span_cdeg, least, _MOST_FEEDBACK)
+                    feedback = 4 * feedback // learning.span_cdeg
+                    if not least < feedback < _MOST_FEEDBACK:
+                        feedback = clip(feedback, least, _MOST_FEEDBACK)
                     # The ankle ripples in step with the pulses, so count only what a pulse carried.
                     if unit.pulses != pulses and ticks > swing_ticks - _LANDING_TICKS:
                         late_pulses += 1

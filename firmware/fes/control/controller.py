@@ -74,16 +74,16 @@ class Controller(Inputs):
             self._fullest = self._learned
         self._learning = None
         self.unreachable = False
-        self._law: "Any" = None
+        self.law: "Any" = None
         mode = MODES[settings.mode]
         self.continuous = mode in ("open", "paper")
         if self.continuous:
-            self._law = follow(self, mode == "paper")
+            self.law = follow(self, mode == "paper")
         elif mode == "adaptive":
             self._learning = Learning(fitting[1:], self._sweep_cdeg, self._learned)
-            self._law = steer(self, self._learning)
-        if self._law:
-            next(self._law)
+            self.law = steer(self, self._learning)
+        if self.law:
+            next(self.law)
 
     def learned(self) -> dict:
         """What `adaptive` has learned, for storage. The other modes pass it on untouched."""
@@ -106,24 +106,19 @@ class Controller(Inputs):
             self._cross_gap(sample)
         self.event = steps.update(sample)
         if self.event:
-            self._follow_step()
-        if self.event or self._burst_ticks & 1:
+            self._follow_step(pitch_cdeg, flags)
+        elif self._burst_ticks & 1:
             self._vet(pitch_cdeg, flags)
         if flags & _TRUST != self._trusted or self.agreement.misfits:
             flags = 0
+        elif pitch_cdeg > self.peak_cdeg and not flags & CARRIED:
+            self.peak_cdeg = pitch_cdeg
         self.rate_dps16 = steps.motion.rate_dps16
         self.network.feed(self.rate_dps16)
-        if flags and pitch_cdeg > self.peak_cdeg and not flags & CARRIED:
-            self.peak_cdeg = pitch_cdeg
-        if self._law:
-            level = self._law.send(pitch_cdeg if flags else None)
+        if self.law:
+            level = self.law.send(pitch_cdeg if flags else None)
         else:
             level = self.settings.trapezoid_pct * 1024 // 100
-        if self.event == HEEL_STRIKE:
-            self.peak_pitch_cdeg = self.landing_ankle_cdeg = 0
-            if self.peak_cdeg > NO_PEAK:
-                self.peak_pitch_cdeg = self.peak_cdeg
-                self.landing_ankle_cdeg = self._ankle_cdeg
         if not (steps.lift or self._burst_ticks):
             self.rest_ticks += 1
             if not _PUSHING_OFF_DPS16 < self.rate_dps16 < _FORWARD_DPS16:
@@ -138,11 +133,15 @@ class Controller(Inputs):
         tilt = self.steps.motion.tilt - self.foot_age_ticks * self.rate_dps16
         return pitch_cdeg - (tilt >> 4) + self.upright_cdeg
 
-    def _follow_step(self) -> None:
+    def _follow_step(self, pitch_cdeg: int, flags: int) -> None:
         habits, learning = self.steps.habits, self._learning
+        self._vet(pitch_cdeg, flags)
         if self.event == SWING_START:
             self.peak_cdeg = NO_PEAK
             self.pulses = 0
+        elif self.event == HEEL_STRIKE:
+            self.peak_pitch_cdeg = self.peak_cdeg if self.peak_cdeg > NO_PEAK else 0
+            self.landing_ankle_cdeg = self._ankle_cdeg if self.peak_cdeg > NO_PEAK else 0
         self.upright_cdeg = habits.standing >> 4
         if learning:
             # A shank lands well ahead of upright. A zero that said otherwise would let the foot drop.
@@ -154,7 +153,7 @@ class Controller(Inputs):
         if steps.lift:
             if flags & (VALID | CARRIED) == self._trusted:
                 self.agreement.follow(steps.motion.tilt >> 4, steps.motion.rate, pitch_cdeg, flags)
-                if steps.motion.rate_dps16 > _FORWARD_DPS16:
+                if steps.motion.rising < 0 and steps.motion.rate_dps16 > _FORWARD_DPS16:
                     self._ankle_cdeg += self.ankle_cdeg(pitch_cdeg) - self._ankle_cdeg >> 1
         elif not self.rest_ticks:
             self.agreement.judge()

@@ -18,7 +18,6 @@ _GOLDEN_MODULUS = const(32749)
 
 _ONE = const(1024)
 _LIMIT = const(2048)
-_RECENT_TICKS = const(5)
 
 
 def input_stages(preparation: "Any") -> "Any":
@@ -53,7 +52,8 @@ def input_stages(preparation: "Any") -> "Any":
 class Network:
     """Runs a weights file on the first kernel that loads and passes the file's golden vectors.
 
-    `wait` counts down the samples that it must see before the scores in the model card apply.
+    `feed(rate_dps16)` takes one tick's shank rate, forward swing positive. `wait` counts down the calls of
+    `update` until the scores in the model card apply.
     """
 
     def __init__(self, data: bytes, kernel: "str | None" = None) -> None:
@@ -80,28 +80,18 @@ class Network:
 
     def reset(self) -> None:
         self.wait = self.preparation[0]
-        self.inputs = input_stages(self.preparation)
-        self._inputs = next(self.inputs)
-        self._level = 0
-        self._age_ticks = _RECENT_TICKS
-
-    def feed(self, rate_dps16: int) -> None:
-        """Take one tick's shank rate, forward swing positive."""
-        if self.wait:
-            self.wait -= 1
-        self._age_ticks += 1
-        self.inputs.send(rate_dps16)
+        stages = input_stages(self.preparation)
+        self._inputs = next(stages)
+        self.feed = stages.send
+        self.last = 0
 
     def level(self) -> int:
         """The output now, 0..1024. Apart from `feed`, since on ulab every pass leaves garbage."""
         level = (self.forward(self.model, self._inputs) >> self.shift) + self.bias
-        self._age_ticks = 0
-        self._level = level = 0 if level < 0 else _ONE if level > _ONE else level
+        self.last = level = 0 if level < 0 else _ONE if level > _ONE else level
         return level
 
-    def recent(self) -> int:
-        return self._level if self._age_ticks < _RECENT_TICKS else self.level()
-
     def update(self, rate_dps16: int) -> int:
+        self.wait -= self.wait > 0
         self.feed(rate_dps16)
         return self.level()

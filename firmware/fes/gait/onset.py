@@ -57,13 +57,15 @@ class Onset:
             return 0
         if motion.rate < _PUSHING_OFF and motion.tilt + _LEAD_TICKS * motion.rate < habits.rearmost:
             return HEEL_OFF
+        # Before it is due, a shorter step looks like the end of the landing.
         due_ticks = habits.stride_ticks - habits.swing_ticks
+        if stance_ticks * 8 <= due_ticks * 7:
+            return 0
         # A wearer who has slowed neither reaches the usual tilt nor reverses as steeply.
         if due_ticks * 9 < stance_ticks * 8 < due_ticks * 16 and motion.tilt * 8 < habits.rearmost * 3:
             if -_SLOWED_TICKS * motion.rising < motion.rate < -_REVERSED:
                 return SLOWED
-        # Before it is due, a shorter step looks like the end of the landing.
-        if stance_ticks * 8 > due_ticks * 7 and _is_reversing(motion):
+        if _is_reversing(motion):
             if motion.travel() > _SOME_SPEED and motion.rate + _LEAD_TICKS * motion.rising > 0:
                 return MOVING_OFF
             if motion.tilt * 8 < habits.rearmost * 5:

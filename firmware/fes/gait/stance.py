@@ -46,7 +46,9 @@ class Stance:
 
     def _watch(self, motion: "Motion") -> "Generator[None, bool, None]":
         """On every other tick, is sent whether the foot is being lifted."""
-        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = least = held = 0
+        x = y = z = slow_x = slow_y = slow_z = heave = unrest = peak = resting = lasted = least = held = (
+            recent
+        ) = 0
         turn, up = motion.turn, motion.up
         rested = counted = False
         while True:
@@ -70,13 +72,16 @@ class Stance:
             unrest += ((now if now < _MOST_UNREST else _MOST_UNREST) - unrest) * 9 >> 4
             peak = unrest if unrest > peak else peak - (peak * _FADE >> 10)
 
-            resting = resting + (resting < _REST_LOOKS) if unrest < _QUIET else 0
-            held += motion.tilt - held >> 4
+            if unrest < _QUIET:
+                held += motion.tilt - held >> 4
+                resting += resting < _REST_LOOKS
+            else:
+                resting = 0
             if resting == _REST_LOOKS:
                 self.held = held
-                self.held_looks = _RECENT_LOOKS
-            elif self.held_looks:
-                self.held_looks -= 1
+                self.held_looks = recent = _RECENT_LOOKS
+            elif recent:
+                self.held_looks = recent = recent - 1
             self.calm = calm = resting > 0 or unrest << 8 < peak * _CALM_SHARE
             lasted = lasted + (lasted < _LASTING_LOOKS) if calm else 0
             # A stiff leg rolls too briskly to be very calm, but does so for long.

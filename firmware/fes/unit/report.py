@@ -25,7 +25,10 @@ def status(unit: "Any") -> "Iterator[tuple[str, object]]":
     yield "warnings", ",".join(warnings) or "none"
     # No local holds the controller: a calibration may need its memory before this reply ends.
     yield "peak_pitch_deg", "%.1f" % (unit.controller.peak_pitch_cdeg / 100 if unit.controller else 0)
-    yield "landing_ankle_deg", "%.1f" % (unit.controller.landing_ankle_cdeg / 100 if unit.controller else 0)
+    yield (
+        "landing_ankle_deg",
+        "%.1f" % ((unit.controller.landing_ankle_cdeg + 5) // 10 / 10 if unit.controller else 0),
+    )
     yield "target", "out_of_reach" if unit.controller and unit.controller.unreachable else "ok"
     notes = [faults.remedy(name) for name in [unit.fault] + warnings if name]
     notes += [unit.message] + list(unit.memory.damage.values())

@@ -237,8 +237,15 @@ class Shank(Unit):
         return self.controller is not None and self.controller.may_swing()
 
     def activation(self) -> int:
-        """The network's output, at most 50 ms old."""
-        return self.network.recent() if self.network and self.controller else 0
+        """The network's output, at most 50 ms old. In a step, the law's own pass spares the heap."""
+        controller = self.controller
+        if not controller:
+            return 0
+        return (
+            controller.network.last
+            if controller.law and controller.steps.lift
+            else controller.network.level()
+        )
 
     def foot_state(self) -> str:
         foot = self.foot

@@ -151,7 +151,7 @@ def _calibrate(unit: Unit, keyboard: Keys) -> Rows:
 def _follow_calibration(unit: Unit, keyboard: Keys, until: str | None = None) -> dict[str, str]:
     shown = None
     while (status := _status(unit))["state"] == "calibrating" and until not in status["message"].split("; "):
-        if status["message"] != shown:
+        if status["message"] not in (shown, "calibrated"):  # a reply's last line can be newer than its first
             shown = status["message"]
             print(shown, flush=True)
         if keyboard.watch(0.1, unit.listen) is not None:

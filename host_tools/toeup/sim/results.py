@@ -79,15 +79,15 @@ def print_summary(
     outcomes: Mapping[str, Outcome], targets: Target | Mapping[str, Target], title: str
 ) -> None:
     """`targets` is one for all the walks, or one for each."""
-    table = Table("walk", box=None, pad_edge=False)
+    table = Table("mode", box=None, pad_edge=False)
     for heading in (
-        "peak pitch\nmean +- SD",
+        "peak pitch, deg\nmean +- SD",
+        f"within {BAND_DEG} deg\nfrom stride 3",
         "ankle\nmid-swing",
         "ankle\nlanding",
-        f"within {BAND_DEG} deg\nfrom stride 3",
-        "clear\nmm",
+        "clearance\nmean, mm",
         "scuffs",
-        "uC a\nstride",
+        "charge, uC\nper stride",
     ):
         table.add_column(heading, justify="right")
     for name, outcome in outcomes.items():
@@ -97,13 +97,13 @@ def print_summary(
         table.add_row(
             name,
             f"{fmean(peaks_deg):z.1f} +- {pstdev(peaks_deg):.1f}",
+            f"{sum(abs(angle - target.angle_deg) <= BAND_DEG for angle in later_deg)}/{len(later_deg)}",
             f"{fmean(stride.mid_swing_ankle_deg for stride in strides):z.1f}",
             f"{fmean(stride.landing_ankle_deg for stride in strides):z.1f}",
-            f"{sum(abs(angle - target.angle_deg) <= BAND_DEG for angle in later_deg)}/{len(later_deg)}",
             f"{fmean(stride.min_clearance_mm for stride in strides):.1f}",
             f"{sum(stride.scuffed for stride in strides)}/{len(strides)}",
             f"{fmean(stride.charge_uc for stride in strides):.1f}",
         )
-    console = Console(markup=False, highlight=False, emoji=False, width=100)
+    console = Console(markup=False, highlight=False, emoji=False, width=110)
     console.print(title, soft_wrap=True)
     console.print(table)

@@ -8,7 +8,7 @@ def test_the_demo_compares_no_stimulation_with_each_mode(tmp_path, capsys):
     assert lines[0].startswith("Simulation")
     assert list(rows) == ["none", "trapezoid", "open", "paper", "adaptive"]
     dropped = rows.pop("none")
-    assert (dropped[6], *dropped[-2:]) == ("0/2", "4/4", "0.0")
+    assert (dropped[4], *dropped[-2:]) == ("0/2", "4/4", "0.0")
     assert all(float(row[1]) > float(dropped[1]) + 8 and float(row[-1]) > 20 for row in rows.values())
     aims = {" ".join(line.split()[:2]): line.split() for line in lines[-5:-1]}
     assert list(aims) == ["slow, pitch", "slow, ankle", "fast, pitch", "fast, ankle"]

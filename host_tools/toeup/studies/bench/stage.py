@@ -53,7 +53,7 @@ def build_firmware(folder: Path, unused: tuple[str, ...] = ()) -> None:
     for name, data in compile_package(unix_mpy(), unused).items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(data)
-    for unit in ("shank", "one_board"):  # each reads them from its own flash
+    for unit in ("foot", "shank", "one_board"):  # each reads them from its own flash
         (folder / unit / "fes").mkdir(parents=True, exist_ok=True)
         shutil.copy(folder / SENTENCES_FILE, folder / unit / SENTENCES_FILE)
 
