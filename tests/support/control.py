@@ -53,7 +53,7 @@ class Bench:
         self.gain_deg, self.hanging_deg = gain_deg, hanging_deg
         self.settings = Settings.from_dict({**FITTING, **settings})
         self.emg = 400
-        motion = SimpleNamespace(tilt=0, rate=0, rate_dps16=0)
+        motion = SimpleNamespace(tilt=0, rate=0, rising=0, rate_dps16=0)
         self.steps = steps = SimpleNamespace(
             lift=False,
             irregular=False,
