@@ -1,4 +1,4 @@
-"""The published method, kept literal: modes `open` and `paper`. docs/control.md lists each choice we made."""
+"""The published loop: modes `open` and `paper`. docs/control.md lists each choice we made."""
 
 from fes.compat import const
 from fes.gait.events import HEEL_STRIKE, MID_SWING

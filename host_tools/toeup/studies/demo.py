@@ -20,7 +20,7 @@ from toeup.sim.target import Target
 
 _SEED = 0
 _DPI = 100  # small enough for the README
-# The ends of the recorded stroke survivors' range: shanks that land at 10 and 23 degrees.
+# Their shanks land at 10 and 23 degrees; those of recorded stroke survivors range from 3 to 30.
 _WALKERS = {
     "slow": replace(TYPICAL, stride_s=2.0, sweep_deg=35),
     "fast": replace(TYPICAL, stride_s=1.05, sweep_deg=80),
