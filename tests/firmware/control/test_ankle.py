@@ -2,18 +2,22 @@
 
 import copy
 import json
-from dataclasses import replace
+from dataclasses import asdict, replace
+from statistics import mean
 
 import pytest
 
 from fes.gait.mounting import Mounting
 from fes.settings import Settings
+from support import gait
 from support.control import FITTING, STEADY, Bench, ankles, peaks, unit_on
 from support.walks import status, take_strides, wearing
 from toeup.sim.direct import Direct, calibrate
 from toeup.sim.resting import shift_weight, sit, stand
 from toeup.sim.walking import change, ramp, stairs, stop, turn_strap, walk
 from toeup.sim.wearer import Wearer
+from toeup.studies.cohort import ankle_walks
+from toeup.studies.cohort.subject import Subject
 
 ABLE = replace(STEADY, strength_nm=26)
 SLOW = replace(STEADY, stride_s=2.0, sweep_deg=35)
@@ -117,6 +121,31 @@ def test_after_the_strap_has_turned_over_the_ankle_is_found_again():
     turned = turn_strap(180, about="forward")
     strides = unit_on(ABLE, walk(6), turned, walk(10), stop(), stand(2), aim="ankle").walk(24)
     assert not any(stride.scuffed for stride in strides[10:16]) and held(strides[-3:])
+
+
+def _missed(reason):
+    return pytest.mark.xfail(strict=True, raises=AssertionError, reason=reason)
+
+
+def _replayed(recordings, name):
+    gyro_dps = gait.recorded(recordings, name).shank[:, 3:].tolist()
+    return Subject(asdict(ABLE), 0, gyro_dps).start({"aim": "ankle"}).walk(30)[2:]
+
+
+@_missed("so short a swing reaches its middle before the muscle has answered")
+def test_a_short_recorded_swing_is_up_by_its_middle(recordings):
+    assert mean(stride.mid_swing_ankle_deg >= -4 for stride in _replayed(recordings, "pp03_left")) >= 0.95
+
+
+@_missed("its swings hesitate, and differ from one to the next")
+def test_the_slowest_recorded_leg_lands_on_target(recordings):
+    assert mean(abs(angle) <= 2 for angle in ankles(_replayed(recordings, "bliss_950-left"))) >= 0.9
+
+
+@_missed("the fitted plateau is already the least that lands the ankle, and both have as many pulses")
+def test_it_takes_a_quarter_less_charge_than_the_fitted_trapezoid():
+    walks = ankle_walks.endure(Subject(asdict(ABLE), 0), 0.5)
+    assert walks["adaptive"]["charge_uc"] <= 0.75 * walks["trapezoid"]["charge_uc"]
 
 
 def test_turning_down_lowers_the_ankle():
