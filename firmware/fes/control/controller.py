@@ -45,7 +45,7 @@ class Controller(Inputs):
         self.upright_cdeg = mounting.standing_cdeg or 0
         self.rest_ticks = _LONG_REST_TICKS
         self._sweep_cdeg = mounting.swing[0]
-        if learned and learned.get("version") == 1:
+        if isinstance(learned, dict) and learned.get("version") == 1:
             learned = borrow("fes.control.upgrade").upgrade(learned)
         self._learned = self._fullest = learned or {}
         self._learning: "Any" = None

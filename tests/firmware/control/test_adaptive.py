@@ -220,3 +220,8 @@ def test_a_gentler_fitting_rescales_the_memory_and_a_stronger_one_drops_it(name,
 def test_a_record_it_cannot_read_starts_afresh(damage):
     stored = {**trained().controller.learned(), **damage}
     assert Bench(learned=stored).controller.learned() == Bench().controller.learned()
+
+
+@pytest.mark.parametrize("stored", [[1, 2], "text", 7, {"version": 1, "values": [1] * 16, "fitting": 3}])
+def test_so_does_one_of_another_shape(stored):
+    assert Bench(learned=stored).controller.learned() == Bench().controller.learned()

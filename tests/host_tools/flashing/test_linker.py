@@ -51,6 +51,35 @@ def run():
 }
 
 
+SPARE = {
+    "fes/__init__.py": "",
+    "fes/boot.py": """
+import json
+from fes.compat import shed
+unit = None
+SIZES = (1, "two")
+class Spare:
+    def show(self): return _only_for_spare()
+def _only_for_spare(): return json.dumps(SIZES)
+def _set_up(): return "a_name_used_once"
+def run():
+    global unit
+    unit = _set_up()
+    shed(_set_up)
+    return "a_name_used_often", SIZES
+""",
+}
+
+
+def test_what_a_unit_cannot_use_stays_off_its_heap():
+    linked = link(SPARE, ["Spare"])
+    program = linked["fes/boot.py"]
+    assert "json" not in program and "const((1, 'two'))" in program
+    assert "a_name_used_often" in program and "a_name_used_once" not in program
+    assert linked[SENTENCES_FILE] == "a_name_used_once\n"
+    assert "json" in link(SPARE)["fes/boot.py"]
+
+
 @pytest.fixture(scope="module")
 def firmware():
     paths = FIRMWARE_PACKAGE.rglob("*.py")
