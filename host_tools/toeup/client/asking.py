@@ -5,13 +5,17 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
+from typing import TypeVar
 
 from prompt_toolkit.input import Input, create_input
 
+from fes.errors import Refused
 from toeup.client.unit import Unit
 from toeup.errors import ToeupError
 
 ENTER = ""
+
+_Answer = TypeVar("_Answer")
 
 
 def read_line(question: str, secret: bool = False) -> str:
@@ -24,6 +28,18 @@ def read_line(question: str, secret: bool = False) -> str:
     if not sys.stdin.isatty():
         print("" if secret else answer)
     return answer.lstrip("\ufeff").strip().lower()
+
+
+def until_accepted(ask: Callable[[], _Answer]) -> _Answer:
+    """At a terminal, shows each refusal and asks again."""
+    while True:
+        try:
+            return ask()
+        except Refused as refusal:
+            # From a pipe, the next line answers some other question.
+            if not sys.stdin.isatty():
+                raise
+            print(refusal)
 
 
 def become_clinician(unit: Unit) -> None:

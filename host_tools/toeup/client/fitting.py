@@ -1,12 +1,11 @@
 """The guided fitting. No parameter changes until the last step, which changes them all at once."""
 
-import sys
 from contextlib import suppress
 
 from fes.errors import Refused
 from fes.store.parameters import HIGH, LOW
 from fes.store.settings import Settings, find
-from toeup.client.asking import ENTER, Keys, become_clinician, keys, read_line
+from toeup.client.asking import ENTER, Keys, become_clinician, keys, read_line, until_accepted
 from toeup.client.link import LinkLost
 from toeup.client.reach import Rows, gathering, measure
 from toeup.client.target import ask_target
@@ -35,7 +34,7 @@ def fit(unit: Unit, step_us: int) -> dict[str, str]:
     earlier = unit.values("get")
     try:
         current = earlier["current_ma"] if earlier["current_ma"] != "0" else _FIRST_CURRENT_MA
-        values = {"current_ma": _ask_current(current)}
+        values = {"current_ma": until_accepted(lambda: _ask_current(current))}
         bursts: dict[int, Rows] = {}
         with keys() as keyboard:
             values |= _pretest(unit, keyboard, values["current_ma"], step_us, bursts)
@@ -54,18 +53,11 @@ def fit(unit: Unit, step_us: int) -> dict[str, str]:
 
 
 def _ask_current(default: str) -> str:
-    while True:
-        settings = Settings()
-        try:
-            settings.change("current_ma", read_line(f"Current in mA [{default}]: ") or default)
-            if not settings.current_ma:
-                raise Refused("current_ma must be above 0")
-            return settings.text("current_ma")
-        except Refused as refusal:
-            # From a pipe, the next line answers some other question.
-            if not sys.stdin.isatty():
-                raise
-            print(refusal)
+    settings = Settings()
+    settings.change("current_ma", read_line(f"Current in mA [{default}]: ") or default)
+    if not settings.current_ma:
+        raise Refused("current_ma must be above 0")
+    return settings.text("current_ma")
 
 
 def _pretest(

@@ -6,7 +6,7 @@ import sys
 from fes.errors import Refused
 from fes.store.parameters import AIMS
 from fes.store.settings import Settings
-from toeup.client.asking import read_line
+from toeup.client.asking import read_line, until_accepted
 
 _EXPLANATION = """
 Target. `ankle 0` holds the ankle as in standing, at any speed; give -15 to 15 degrees, toe up positive.
@@ -19,16 +19,8 @@ def ask_target(earlier: dict[str, str], is_new: bool, reach_deg: float | None) -
     if reach_deg is not None and math.isfinite(reach_deg):
         print(f"At tolerance, the pre-test lifted the ankle to about {reach_deg:z.0f} degrees.")
     offered = "ankle" if is_new else earlier["aim"]
-    while True:
-        try:
-            answer = read_line(f"Target [{offered} {earlier[f'target_{offered}_deg']}]: ")
-            aim, text = _parse(answer, offered, earlier)
-            break
-        except Refused as refusal:
-            # From a pipe, the next line answers some other question.
-            if not sys.stdin.isatty():
-                raise
-            print(refusal)
+    question = f"Target [{offered} {earlier[f'target_{offered}_deg']}]: "
+    aim, text = until_accepted(lambda: _parse(read_line(question), offered, earlier))
     if aim == "ankle" and reach_deg is None:
         print("With no foot data, the pre-test could not tell whether the foot lifts that far.")
     elif aim == "ankle" and reach_deg is not None and reach_deg < float(text):
