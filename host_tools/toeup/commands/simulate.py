@@ -37,13 +37,15 @@ def command(
     if chosen not in _MODES:
         raise ToeupError(f"there is no mode {quote(chosen)}; give one of {', '.join(_MODES)}")
     wearer = find_patient(patient)
+    if chosen != NO_STIMULATION:
+        changed["mode"] = chosen
     settings = fitting(pretest(wearer) | changed)
     if not settings.current_ma:
         raise ToeupError("a unit does not start with current_ma=0; for no stimulation use --mode none")
 
     name = printable(Path(patient).name)
     title = f"Simulation: patient {name}, seed {seed}"
-    target = Target.of(fitting(pretest(wearer) | changed | {"mode": chosen if chosen in MODES else MODES[0]}))
+    target = Target.of(settings)
     weights_path = find_weights(weights)
     network = read_weights(weights_path)
     inputs = [Path(patient), weights_path]
