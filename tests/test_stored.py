@@ -38,7 +38,7 @@ def test_a_version_1_unit_has_all_it_stored(bench):
     assert unit.memory.mounting("foot").to_dict() == written("calibration")["foot"]
     assert unit.settings.text("aim") == "pitch"
     assert unit.controller.learned()["values"][2:5] == [2747, 370, 1729]
-    assert unit.usage.sessions == written("usage") != []
+    assert unit.usage.sessions == [row + [0] * 4 for row in written("usage")] != []
     assert unit.memory.store.load("identity") == written("identity")
     assert unit.memory.store.load("bonds") == written("bonds") != []
 
@@ -90,7 +90,10 @@ def test_the_records_that_were_added_to_version_1():
         bench.run(0.5)
         assert {"current_ma=22", "intensity_pct=80"} <= set(bench.command("get"))
         assert bench.command("prescribed current_ma")[0] == "current_ma=28"
-        assert bench.command("log")[1:-1] == ["1,walking,15,11,200,750,", "2,walking,310,204,3811,14020,"]
+        assert bench.command("log")[1:-1] == [
+            "1,walking,15,11,200,750,,,0,,",
+            "2,walking,310,204,3811,14020,,,0,,",
+        ]
         assert bench.command("crash")[:2] == [
             "error=ZeroDivisionError: divide by zero",
             "at=fes/control/learning.py:120",

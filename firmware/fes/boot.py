@@ -2,7 +2,7 @@
 
 import json
 
-from fes.compat import borrow, const, discard, shed
+from fes.compat import const, discard, shed
 from fes.console import Console
 from fes.drivers import imu, storage, system
 from fes.drivers.bridge import Bridge
@@ -14,7 +14,7 @@ from fes.gait.sole import Sole
 from fes.link.shank_end import RadioFoot
 from fes.loop import Loop
 from fes.safety import Gate
-from fes.store import record
+from fes.store import crash, record
 from fes.store.memory import Memory
 from fes.unit.foot import Foot
 from fes.unit.foot_sensor import FootSensor
@@ -118,7 +118,6 @@ def run() -> None:
             unit.panel.show(1, 1)  # the alarm cannot wait for the restart
             system.note(system.CRASHED)
             try:
-                crash = borrow("fes.store.crash")
                 _keep_crash(unit.memory, crash.locate(system.traceback(error), storage.read))
             finally:
                 _flush()

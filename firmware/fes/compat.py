@@ -10,7 +10,9 @@ except ImportError:
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import TypeVar
+
+    Method = TypeVar("Method")
 
 
 def words(sentence: str) -> str:
@@ -26,9 +28,12 @@ def discard(*classes: type) -> None:
     """This boot will never make one of these. A linked build frees them."""
 
 
-def borrow(name: str) -> "Any":
-    """A module that a linked build keeps in flash, and holds no longer than the caller does."""
-    return __import__(name, None, None, ("__name__",))
+def paged(method: "Method") -> "Method":
+    """A linked build loads this from flash at each call. `PAGED = True` does so for a module's every name.
+
+    Loading stalls the unit, so paged code never runs while the stage is enabled. It can keep no globals.
+    """
+    return method
 
 
-__all__ = ("borrow", "const", "discard", "shed", "words")
+__all__ = ("const", "discard", "paged", "shed", "words")

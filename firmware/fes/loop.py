@@ -67,6 +67,8 @@ class Loop:
             if between_us(due_us, now_us()) >= _CONSOLE_US or starved_ticks > _STARVED_TICKS:
                 starved_ticks = 0
                 busy = poll() or busy
+            elif unit.traced:
+                console.trace()
 
             weigh_in_ticks -= 1
             if weigh_in_ticks > _WEIGH_SOON_TICKS and (busy or unit.allocates):

@@ -56,6 +56,11 @@ class Console:
         self._armed = self.unit.armed
         return busy
 
+    def trace(self) -> None:
+        """In place of a poll that there is no time for, since a trace must see every tick."""
+        for session in self.sessions:
+            session.trace()
+
     def stop(self) -> None:
         """Stop now, ahead of every queue, and see that nothing already queued starts again."""
         self._outdate()

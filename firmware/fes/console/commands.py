@@ -1,9 +1,10 @@
 """The commands: their table, the reading of a line, and what each one does."""
 
 from fes.compat import const, words
+from fes.console import upkeep
 from fes.errors import Refused
-from fes.store import settings, usage
-from fes.store.parameters import HELP, NAME, SWITCH, TABLE, UNIT
+from fes.store import settings
+from fes.store.parameters import HELP, LEGS, NAME, SWITCH, TABLE, UNIT
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -14,10 +15,8 @@ if TYPE_CHECKING:
 ANYONE = const(0)
 CLINICIAN = const(1)
 SHANK = const(2)  # a foot unit has no such thing
-PAUSED = const(4)
+PAUSED = const(4)  # these have no handler here: `upkeep` has it
 STARTS = const(8)  # so a stop or a delay cancels it
-
-_LOG_PAGE_ROWS = const(5)
 
 
 def _help(session: "Any") -> "Iterable[str]":
@@ -60,7 +59,10 @@ def _rows(name: str) -> "Any":
 
 
 def _values(values: settings.Settings, name: str) -> "Iterable[str]":
-    return (row[NAME] + "=" + values.text(row[NAME]) for row in _rows(name))
+    for row in _rows(name):
+        # An unset current does give no pulses, but an unset width is no width at all.
+        unset = row[NAME] in values.unset and getattr(values, row[NAME])
+        yield row[NAME] + "=" + (LEGS[0] if unset else values.text(row[NAME]))
 
 
 def _get(session: "Any", name: str = "") -> "Iterable[str]":
@@ -93,43 +95,8 @@ def _mode(session: "Any", mode: str = "") -> "Iterable[str]":
     return _set(session, "mode", mode) if mode else _get(session, "mode")
 
 
-def _save(session: "Any") -> "Iterable[str]":
-    unit = session.unit
-    if session.is_clinician(True):
-        unit.save()
-    elif unit.prescription.unsaved:
-        yield "not_saved=the clinician's changes, which need the PIN"
-    unit.flush()
-    for name in unit.prescription.lowered():
-        yield "prescribed_%s=%s" % (name, unit.prescription.prescribed().text(name))
-
-
 def _stage(session: "Any", name: str, text: str) -> None:
     session.staged[settings.find(name)[NAME]] = text
-
-
-def _apply(session: "Any", count: str) -> None:
-    unit = session.unit
-    staged, session.staged = session.staged, {}
-    if count != str(len(staged)):  # One went missing, or is left from an earlier try.
-        raise Refused("%d were staged; stage all again" % len(staged))
-    values = unit.settings.to_dict()
-    values.update(staged)
-    settings.Settings.from_dict(values)  # Raises unless the result is valid as a whole.
-    # A value that must wait for its partner, such as a threshold above the old tolerance, goes in second.
-    for last in (False, True):
-        for name in staged:
-            try:
-                unit.change(name, staged[name], True)
-            except Refused:
-                if last:
-                    raise
-    try:
-        unit.save()
-    except Refused:
-        unit.keeper.owed = 0  # what was staged for the wearer's own parameters goes too
-        unit.revert()
-        raise
 
 
 def _selftest(session: "Any") -> "Iterable[str]":
@@ -142,36 +109,10 @@ def _selftest(session: "Any") -> "Iterable[str]":
         raise Refused("failed: " + ", ".join(failed))
 
 
-def _log(session: "Any") -> "Iterable[str]":
-    # A page at a time, since a slow link would keep the whole log in the heap for seconds.
-    rows = [usage.COLUMNS] + session.unit.usage.sessions[:_LOG_PAGE_ROWS]
-    while rows:
-        for row in rows:
-            yield ",".join(map(str, row))
-        last = rows[-1][0]
-        rows = [] if len(rows) < _LOG_PAGE_ROWS else session.unit.usage.sessions
-        rows = [row for row in rows if row[0] > last][:_LOG_PAGE_ROWS]
-
-
-def _axes(session: "Any") -> "Iterable[str]":
-    return _pairs(session.unit.memory.calibration().get("shank", {}).items())
-
-
-def _crash(session: "Any") -> "Iterable[str]":
-    lines = session.unit.memory.load("crash", list) or ["none"]
-    return ["error=%s" % lines[0]] + ["at=%s" % place for place in lines[1:]]
-
-
 def _follow(session: "Any", feed: str, switch: str) -> None:
     if switch not in SWITCH:
         raise Refused("usage: %s [on|off]" % feed)
     session.follow(feed if switch == "on" else "")
-
-
-def _forget(session: "Any") -> None:
-    ble = session.console.ble
-    if ble:
-        ble.forget(session.link is not ble)
 
 
 # Form, role, handler, help. The manual's table comes from here too.
@@ -189,22 +130,25 @@ COMMANDS: "tuple[tuple, ...]" = (
     ("range [NAME]", SHANK, _range, "allowed values"),
     ("set NAME VALUE", SHANK, _set, "change a value"),
     ("mode [MODE]", SHANK, _mode, "show or set the mode"),
-    ("save", SHANK | PAUSED, _save, "keep the changes"),
+    ("save", SHANK | PAUSED, None, "keep the changes"),
     ("stage NAME VALUE", CLINICIAN | SHANK, _stage, "hold for apply"),
-    ("apply COUNT", CLINICIAN | SHANK | PAUSED, _apply, "set and save all staged"),
+    ("apply COUNT", CLINICIAN | SHANK | PAUSED, None, "set and save all staged"),
     ("revert", CLINICIAN | SHANK, lambda session: session.unit.revert(), "back to saved values"),
     ("defaults", CLINICIAN | SHANK, lambda session: session.unit.defaults(), "reset all values"),
     ("selftest", ANYONE, _selftest, "check the hardware"),
     ("timing", ANYONE, lambda session: _pairs(session.unit.timing()), "tick times and heap"),
-    ("axes", SHANK | PAUSED, _axes, "the shank's calibration"),
-    ("log", SHANK, _log, "usage log"),
-    ("crash", PAUSED, _crash, "where it last crashed"),
+    ("axes", SHANK | PAUSED, None, "the shank's calibration"),
+    ("placement", SHANK | PAUSED, None, "lift and roll in the test bursts"),
+    ("log", SHANK | PAUSED, None, "usage log"),
+    ("date [DAY] [TIME]", SHANK | PAUSED, None, "show or set the log's clock"),
+    ("crash", PAUSED, None, "where it last crashed"),
     ("stream [on|off]", ANYONE, lambda session, on="on": _follow(session, "stream", on),
      "live pitch and width"),
     ("record [on|off]", ANYONE, lambda session, on="on": _follow(session, "record", on), "raw sensor rows"),
+    ("trace [on|off]", SHANK, lambda session, on="on": _follow(session, "trace", on), "every tick, packed"),
     ("pin PIN", ANYONE, lambda session, pin: session.log_in(pin), "become the clinician"),
     ("logout", ANYONE, lambda session: session.log_out(), "give up that role"),
-    ("forget", CLINICIAN | SHANK | PAUSED, _forget, "unpair all phones"),
+    ("forget", CLINICIAN | SHANK | PAUSED, None, "unpair all phones"),
 )
 # fmt: on
 
@@ -239,4 +183,4 @@ def run(session: "Any", line: bytes, outdated: bool) -> "Iterator[str]":
         raise Refused("this needs a paused unit; 'stop' first")
     if role & STARTS and outdated:
         raise Refused("cancelled by a stop or delay; resend")
-    yield from handler(session, *arguments) or ()
+    yield from (handler or upkeep.HANDLERS[verb])(session, *arguments) or ()

@@ -2,7 +2,9 @@
 
 from fes.compat import const
 from fes.console import commands
+from fes.console.tracer import Tracer
 from fes.errors import Damaged, Refused
+from fes.link.frames import WANTS_AXES
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,6 +13,7 @@ if TYPE_CHECKING:
 _LINE_BYTES = const(64)
 _QUEUED_LINES = const(16)
 _OUTPUT_BYTES = const(240)
+_TRACE_BYTES = const(720)
 _STREAM_EVERY = const(5)
 _ROLE_TICKS = const(30000)  # for which a PIN outlasts its last use
 
@@ -30,6 +33,7 @@ class Session:
         self.link = link
         self.testing = False
         self.feed = ""
+        self._tracer: "Tracer | None" = None
         self._reset()
 
     def _reset(self) -> None:
@@ -75,10 +79,20 @@ class Session:
         self._outdated = len(self._lines)
 
     def follow(self, feed: str) -> None:
-        """Send rows of "stream" or "record" between replies, or none."""
+        """Send rows of "stream", "record" or "trace" between replies, or none."""
         self.feed = feed
         self._foot_sample: "list[int]" = []
-        self.unit.want_raw = any([session.feed == "record" for session in self.console.sessions])
+        unit = self.unit
+        self._tracer = Tracer(unit) if feed == "trace" else None
+        feeds = [session.feed for session in self.console.sessions]
+        unit.want_raw = unit.want_raw & WANTS_AXES | ("record" in feeds)
+        unit.traced = "trace" in feeds
+
+    def trace(self) -> None:
+        # It has more room than replies, which can wait.
+        line = self._tracer and self._tracer.note(len(self._output) < _TRACE_BYTES)
+        if line:
+            self._output += line
 
     def poll(self, may_answer: bool) -> bool:
         data = self.link.read()
@@ -90,6 +104,7 @@ class Session:
                 self._give_up_line()
         elif not (self._lines or self._reply or self._output or self.feed):
             return False
+        self.trace()
         if len(self._output) < _OUTPUT_BYTES:
             # A row may cost a pass of the network, which is enough for one slack.
             if not (self.feed == "stream" and self._add_stream_row()) and may_answer:

@@ -1,10 +1,11 @@
 """From one tick's sensor readings to the pulse width wanted, in any of the four modes."""
 
-from fes.compat import borrow, const
+from fes.compat import const
 from fes.control.adaptive import steer
 from fes.control.inputs import NO_PEAK, Inputs
 from fes.control.learning import Learning, is_raised
 from fes.control.paper import follow
+from fes.control.upgrade import upgrade
 from fes.gait.agreement import Agreement
 from fes.gait.events import HEEL_STRIKE, SWING_START
 from fes.gait.pitch import CARRIED, MOVED, TIPPED, UNUSUAL, VALID
@@ -46,7 +47,7 @@ class Controller(Inputs):
         self.rest_ticks = _LONG_REST_TICKS
         self._sweep_cdeg = mounting.swing[0]
         if isinstance(learned, dict) and learned.get("version") == 1:
-            learned = borrow("fes.control.upgrade").upgrade(learned)
+            learned = upgrade(learned)
         self._learned = self._fullest = learned or {}
         self._learning: "Any" = None
         self._fitting: list = []
@@ -132,6 +133,14 @@ class Controller(Inputs):
     def ankle_cdeg(self, pitch_cdeg: int) -> int:
         tilt = self.steps.motion.tilt - self.foot_age_ticks * self.rate_dps16
         return pitch_cdeg - (tilt >> 4) + self.upright_cdeg
+
+    def miss_cdeg(self) -> "int | None":
+        """By how much the last swing passed the clinician's target; None if it had no foot data."""
+        if self.peak_cdeg == NO_PEAK:
+            return None
+        if self.at_ankle:
+            return self.landing_ankle_cdeg - 10 * self.settings.target_ankle_deg
+        return self.peak_pitch_cdeg - 10 * self.settings.target_pitch_deg
 
     def _follow_step(self, pitch_cdeg: int, flags: int) -> None:
         habits, learning = self.steps.habits, self._learning

@@ -1,7 +1,6 @@
-"""Turns version 1 of what `adaptive` learned into version 2.
+"""Turns version 1 of what `adaptive` learned into version 2. Its numbers are the formats'."""
 
-A unit loads it only for that moment, so it imports nothing of the firmware. Its numbers are the formats'.
-"""
+PAGED = True
 
 _NETWORK = 400  # its usual output in a swing
 _TONE = 200

@@ -47,8 +47,8 @@ class Ble:
             raise OSError("no memory")
         self._unit, self._store, self._passkey = unit, store, identity["passkey"]
         try:
-            self._secrets: "list[Any]" = store.load("bonds") or []
-        except Damaged:
+            self._secrets = [(name, bytes.fromhex(value)) for name, value in store.load("bonds") or ()]
+        except (Damaged, TypeError, ValueError):
             self._secrets = []  # Phones must pair again.
         self._handle: "int | None" = None
         self._inbox: "list[bytes]" = []
@@ -83,7 +83,7 @@ class Ble:
             if event == _GET_SECRET:
                 kind, index, key = data
                 wanted = "%d:%s" % (kind, bytes(key or b"").hex())
-                return bytes.fromhex([s[1] for s in self._secrets if s[0].startswith(wanted)][index])
+                return [s[1] for s in self._secrets if s[0].startswith(wanted)][index]
             if event == _SET_SECRET:
                 return self._set_secret("%d:%s" % (data[0], bytes(data[1]).hex()), data[2])
             if event == _CONNECT:
@@ -125,7 +125,7 @@ class Ble:
         secrets = [secret for secret in self._secrets if secret[0] != name]
         changed = bool(value) or len(secrets) < len(self._secrets)
         if value:
-            secrets.append([name, bytes(value).hex()])
+            secrets.append((name, bytes(value)))
         if len(secrets) > _SECRETS:
             del secrets[1]  # The oldest phone makes room.
         self._secrets = secrets
@@ -173,8 +173,7 @@ class Ble:
             if self._handle is not None or not self._advertising_us:
                 self.quiet = False
             if self._secrets is not self._saved_secrets and not unit.armed:
-                self._saved_secrets = self._secrets
-                self._store.save("bonds", self._secrets)
+                self._save()
         elif self._new:
             self._greet(handle)
         elif self._polls_left:
@@ -208,5 +207,9 @@ class Ble:
     def forget(self, disconnect: bool) -> None:
         if disconnect:
             self._drop()
-        self._secrets = self._earlier_secrets = self._saved_secrets = self._secrets[:1]
-        self._store.save("bonds", self._secrets)
+        self._secrets = self._earlier_secrets = self._secrets[:1]
+        self._save()
+
+    def _save(self) -> None:
+        self._saved_secrets = self._secrets
+        self._store.save("bonds", [[name, value.hex()] for name, value in self._saved_secrets])

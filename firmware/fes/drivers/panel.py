@@ -1,4 +1,6 @@
-"""The button, the LED, the buzzer, the battery's voltage, and sleep until the next press."""
+"""The button, the LED, the buzzer, the battery's voltage, the clock, and sleep until the next press."""
+
+import time
 
 import esp32
 import machine
@@ -37,6 +39,14 @@ class Panel:
 
     def battery_mv(self) -> int:
         return self._battery.read_uv() * self._divider // 1000
+
+    def minute(self) -> int:
+        """The clock runs on through sleep and resets, and starts from 0 after a loss of power."""
+        return int(time.time()) // 60
+
+    def set_minute(self, minute: int) -> None:
+        parts = time.gmtime(60 * minute)  # in the port's own epoch, whichever that is
+        machine.RTC().datetime(parts[:3] + (0,) + parts[3:5] + (0, 0))  # type: ignore[call-overload, unused-ignore]
 
     def sleep(self) -> None:
         """Never returns: waking is a boot."""

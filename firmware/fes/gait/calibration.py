@@ -2,9 +2,12 @@
 
 from array import array
 
-from fes.compat import borrow, const
+from fes.compat import const
 from fes.errors import Refused
 from fes.gait.mounting import Mounting
+from fes.gait.solver import solve
+
+PAGED = True
 
 # Samples are averaged in blocks, which drops the ringing of impacts and keeps 13 s of movement in 1.5 kB.
 _BLOCK_TICKS = const(10)
@@ -75,7 +78,7 @@ class Calibrator:
             walk.append(column[oldest:count] + column[:oldest])
         if count > 2 * _REST_BLOCKS:
             rest = self._rest if self._longest >= _REST_BLOCKS else None
-            parts = borrow("fes.gait.solver").solve(walk, rest, self._foot, _BLOCK_TICKS)
+            parts = solve(walk, rest, self._foot, _BLOCK_TICKS)
             if parts:
                 return Mounting(*parts)
         raise Refused("no walk to calibrate from; stand still, then walk ten steps")

@@ -1,5 +1,6 @@
 """How a sensor sits on the leg, and how that leg usually swings."""
 
+from fes.compat import paged
 from fes.errors import Damaged
 
 _PARTS = ("right", "forward", "up", "bias", "swing")
@@ -30,6 +31,7 @@ class Mounting:
         self.swing = swing
         self.standing_cdeg = standing_cdeg
 
+    @paged
     def to_dict(self) -> dict:
         stored = {name: getattr(self, name) for name in _PARTS}
         if self.standing_cdeg is not None:
@@ -37,6 +39,7 @@ class Mounting:
         return stored
 
     @staticmethod
+    @paged
     def from_dict(stored: dict) -> "Mounting":
         try:
             parts: list = []

@@ -1,9 +1,8 @@
-"""Finds a sensor's axes, bias and usual swing from a calibration's blocks.
-
-A unit loads it only for that moment, so it imports nothing of the firmware.
-"""
+"""Finds a sensor's axes, bias and usual swing from a calibration's blocks."""
 
 from math import atan2, cos, sin
+
+PAGED = True
 
 _LEAST_SWEEP = 800  # 5 deg, in 1/16 deg/s times blocks
 _EVEN_PCT = 20  # a weaker sense is none; the recorded walks have 38 or more

@@ -20,7 +20,7 @@ class ShankLink:
     def __init__(self, radio: "Radio", sensor: "Any") -> None:
         self._radio = radio
         self._sensor = sensor
-        self._buffer = memoryview(bytearray(frames.HEAD_BYTES + 2 * frames.RECENT + frames.RAW_BYTES))
+        self._buffer = memoryview(bytearray(frames.HEAD_BYTES + 2 * frames.RECENT + 2 * frames.RAW_BYTES))
         # For version 1 and 2, without and with a raw sample: a slice would be allocated.
         sizes = (frames.HEAD_BYTES, frames.HEAD_BYTES + 2 * frames.RECENT)
         self._frames = [self._buffer[: size + raw] for size in sizes for raw in (0, frames.RAW_BYTES)]
@@ -60,6 +60,8 @@ class ShankLink:
         self._kind = frames.FRAME_1 if self.differs else frames.FRAME_2
         self.raw = beacon[7] != 0
         self._frame = self._frames[self.raw + (0 if self.differs else 2)]
+        if beacon[7] & frames.WANTS_AXES and not self.differs and self._sensor.axes():
+            self._frame = self._buffer
         if beacon[6] != self._request:
             self._request = beacon[6]
             self._sensor.calibrate(self._request != 0)
@@ -83,6 +85,9 @@ class ShankLink:
     def _add_raw_sample(self) -> None:
         clipped = [max(-32768, min(32767, value)) for value in self._sensor.sample]
         struct.pack_into("<6h", self._buffer, len(self._frame) - frames.RAW_BYTES, *clipped)
+        if self._frame is self._buffer:
+            axes = self._sensor.axes() or [0] * 6  # a calibration may have begun since
+            struct.pack_into("<6h", self._buffer, len(self._frame) - 2 * frames.RAW_BYTES, *axes)
 
     def revive(self) -> bool:
         """Call once a tick. Restarts a radio that may have gone deaf or mute."""

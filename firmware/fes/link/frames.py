@@ -20,6 +20,9 @@ FRAME_2 = const(0xF2)
 HEAD_BYTES = const(14)
 RECENT = const(8)  # pitches, in version 2 only, each at its sequence number modulo this
 RAW_BYTES = const(12)
+# Any bit of a beacon's last byte asks for raw samples. This one asks for the foot's right and forward axes
+# before each, in as many bytes again. An older foot unit sends the sample alone.
+WANTS_AXES = const(2)
 
 MAX_EARLY_TICKS = const(3)  # the two clocks drift apart between beacons
 REVIVE_TICKS = const(1000)  # of silence before the radio is restarted,

@@ -42,6 +42,7 @@ class RadioFoot:
         self._rates = [0] * (_MAX_LAG_TICKS + 1)  # the shank's, each at its tick
         self._on_frame = self._accept  # bound once, since binding allocates
         self.sample = [0] * 6
+        self._axes: tuple = ()
         self.pitch_cdeg = self.late_cdeg = self.flags = self.battery_mv = self.loss_pct = 0
         self.age_ticks = 1  # a frame waits for the shank's next tick
         self.has_slack_work = True
@@ -82,13 +83,31 @@ class RadioFoot:
         if len(frame) < frames.HEAD_BYTES or frame[1] | frame[2] << 8 | frame[3] << 16 != self._nonce:
             return
         raw_bytes = len(frame) - frames.HEAD_BYTES - (2 * frames.RECENT if frame[0] == frames.FRAME_2 else 0)
-        if frames.FRAME_1 <= frame[0] <= frames.FRAME_2 and raw_bytes in (0, frames.RAW_BYTES):
+        if frames.FRAME_1 <= frame[0] <= frames.FRAME_2 and raw_bytes in (
+            0,
+            frames.RAW_BYTES,
+            2 * frames.RAW_BYTES,
+        ):
             if self._is_next(frame):
                 self._take(frame)
                 if raw_bytes:
-                    self.sample[:] = struct.unpack_from("<6h", frame, len(frame) - frames.RAW_BYTES)
+                    self._take_raw(
+                        struct.unpack_from("<%dh" % (raw_bytes // 2), frame, len(frame) - raw_bytes)
+                    )
         elif frame[0] >> 4 == frames.FRAME_2 >> 4 and not self.present:
             self.differs = True
+
+    def _take_raw(self, values: tuple) -> None:
+        self.sample[:] = values[-6:]
+        self._axes = values[:-6]
+
+    def axes(self) -> tuple:
+        """As the last raw sample brought them."""
+        return self._axes
+
+    def hurry(self) -> None:
+        """What the last beacon asked for has not come."""
+        self._beacon_in_ticks = 0
 
     def _is_next(self, frame: bytearray) -> bool:
         lag_ticks = (self._ticks + frames.MAX_EARLY_TICKS - frame[4] - (frame[5] << 8)) & 0xFFFF
@@ -127,7 +146,7 @@ class RadioFoot:
         self._answer = frame[11]
         self.battery_mv = frame[12] | frame[13] << 8
 
-    def slack(self, ticks: int, want_raw: bool) -> None:
+    def slack(self, ticks: int, want_raw: int) -> None:
         self._count_ticks += 1
         if self._count_ticks == _COUNTED_TICKS:
             self.loss_pct = max(0, 100 - self._frames * 100 // _COUNTED_TICKS)

@@ -1,8 +1,10 @@
-"""Turns a traceback into source lines, which the record `crash` keeps. Loaded only after a crash."""
+"""Turns a traceback into source lines, which the record `crash` keeps."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Callable
+
+PAGED = True
 
 # A linked build's source paths, each padded to PATH_BYTES. After room for MOST_PATHS comes, for each of its
 # lines, five hexadecimal digits: two for the path, and three for the line there.

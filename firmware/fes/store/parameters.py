@@ -10,6 +10,7 @@ CLINICIAN = const(2)  # the clinician's role, on a paused unit
 MODES = ("adaptive", "paper", "open", "trapezoid")
 AIMS = ("pitch", "ankle")
 SWITCH = ("off", "on")
+LEGS = ("unset", "left", "right")
 
 # Columns of a row. A number is held as an integer: its value times 10 ** decimals.
 # A choice has its words in place of a unit, and is held as an index into them.
@@ -47,5 +48,6 @@ TABLE: "tuple[tuple, ...]" = (
     ("exercise_off_s", "s", 0, 2, 60, 8, CLINICIAN, "Exercise: rest time"),
     ("exercise_min", "min", 0, 0, 30, 10, CLINICIAN, "Exercise: duration; 0 forbids it"),
     ("sleep_min", "min", 0, 1, 240, 20, WEARER, "Idle time before the unit sleeps"),
+    ("leg", LEGS, 0, 0, 2, 0, CLINICIAN, "Which leg it is on; tells rolling in from out"),
 )
 # fmt: on

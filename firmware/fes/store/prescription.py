@@ -4,7 +4,7 @@
 an adjustment: a record of its own, which can never raise a limit.
 """
 
-from fes.compat import const
+from fes.compat import const, paged
 from fes.errors import Refused
 from fes.store.parameters import ACCESS, CLINICIAN, LIMIT, NAME, TABLE, WEARER
 from fes.store.settings import Settings, find, from_text
@@ -21,6 +21,7 @@ class Prescription:
         self._memory = memory
         self.revert()
 
+    @paged
     def revert(self) -> None:
         """Back to the saved prescription, as the wearer has adjusted it."""
         self._adjustment: "dict[str, str]" = self._memory.load("adjustment", dict) or {}
@@ -34,10 +35,12 @@ class Prescription:
                 low, high = self.settings.limits(row)
                 setattr(self.settings, name, max(low, min(value, self._limits.get(name, high))))
 
+    @paged
     def defaults(self) -> None:
         self._take(Settings())
         self.unsaved = True
 
+    @paged
     def _take(self, settings: Settings) -> None:
         self.settings = settings
         # How far up the wearer may go, and what a clinician's `save` would make of that.
@@ -66,6 +69,7 @@ class Prescription:
         before, self._adjustment[name] = self._adjustment.get(name), self.settings.text(name)
         return before != self._adjustment[name]
 
+    @paged
     def keep_lowered(self) -> bool:
         """Take a limit that a clinician has lowered, but not saved, for an adjustment."""
         lowered = [name for name in self._saved if getattr(self.settings, name) < self._saved[name]]
@@ -89,6 +93,7 @@ class Prescription:
         """The values in force, but with the clinician's limits."""
         return self.settings.but(self._limits)
 
+    @paged
     def save(self) -> None:
         """A limit that only the wearer has lowered stays as it was prescribed, and lowered."""
         to_save = {name: max(value, getattr(self.settings, name)) for name, value in self._to_save.items()}

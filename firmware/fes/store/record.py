@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 VERSION = 1
+_VERSION_2 = ("usage", "spell")  # whose rows are longer than version 1's
 
 
 def _header(kind: str, version: int, body: bytes) -> bytes:
@@ -18,14 +19,15 @@ def _header(kind: str, version: int, body: bytes) -> bytes:
 
 def encode(kind: str, value: "Any") -> bytes:
     body = json.dumps(value).encode()
-    return _header(kind, VERSION, body) + b"\n" + body
+    return _header(kind, VERSION + (kind in _VERSION_2), body) + b"\n" + body
 
 
 def decode(kind: str, data: bytes) -> "Any":
     header, _, body = data.partition(b"\n")
-    if header == _header(kind, VERSION, body):
-        return json.loads(body)
     words = header.split()
-    if len(words) == 4 and words[2].isdigit() and header == _header(kind, int(words[2].decode()), body):
+    version = int(words[2].decode()) if len(words) == 4 and words[2].isdigit() else 0
+    if not version or header != _header(kind, version, body):
+        raise Damaged("the stored %s record is damaged" % kind)
+    if version > VERSION + (kind in _VERSION_2):
         raise Damaged("the stored %s record is from a later release; flash that release" % kind)
-    raise Damaged("the stored %s record is damaged" % kind)
+    return json.loads(body)

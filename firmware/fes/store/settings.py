@@ -1,6 +1,6 @@
 """The parameters' current values, as attributes, and the rules for changing them."""
 
-from fes.compat import const
+from fes.compat import const, paged
 from fes.errors import Damaged, Refused
 from fes.store.parameters import ACCESS, CLINICIAN, DECIMALS, DEFAULT, HIGH, LIMIT, LOW, NAME, TABLE, UNIT
 
@@ -120,11 +120,13 @@ class Settings:
         if clinician and name in self.unset:
             self.unset.remove(name)
 
+    @paged
     def to_dict(self) -> "dict[str, str]":
         """Values as a user writes them, so that a stored one outlives a change of scale."""
         return {row[NAME]: self.text(row[NAME]) for row in TABLE if row[NAME] not in self.unset}
 
     @staticmethod
+    @paged
     def from_dict(values: "dict[str, str]") -> "Settings":
         settings = Settings()
         for row in TABLE:

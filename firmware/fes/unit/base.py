@@ -25,7 +25,8 @@ class Unit:
 
     def __init__(self, panel: "Panel", memory: "Memory", imu: "Imu", settings: "Settings") -> None:
         self.state = "paused"
-        self.armed = self.allocates = self.want_raw = False
+        self.armed = self.allocates = self.traced = False
+        self.want_raw = 0  # as a beacon asks for it
         self.ticks = self.idle_ticks = self.pairing_ticks = self.walks = self._chore_ticks = self._chore = 0
         self.event = self.pitch_cdeg = self.pulse_us = 0
         self.worst_tick_us = self.overruns = 0  # kept by the loop

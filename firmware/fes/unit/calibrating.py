@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from fes.link.shank_end import RadioFoot
     from fes.unit.foot_sensor import FootSensor
 
+PAGED = True
+
 _LONGEST_TICKS = const(6200)  # the foot gives up first
 
 

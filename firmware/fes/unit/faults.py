@@ -69,16 +69,17 @@ class Watch:
     """Tests a unit for each fault.
 
     `ending` names one that calls for a stop after this step. `light` is the most pressing one's, or 0.
+    `bits` has one for each that is active.
     """
 
     def __init__(self) -> None:
         self.ending = ""
-        self.light = self._active = 0
+        self.light = self.bits = 0
         self._clear_ticks = [0] * len(FAULTS)  # when each test last failed
 
     def look(self, unit: "Any") -> None:
         self.ending = ""
-        self.light = self._active = index = 0
+        self.light = self.bits = index = 0
         while index < len(FAULTS):  # a `for` would outgrow the call frame
             row = FAULTS[index]
             if not (row[TEST] and row[TEST](unit)):
@@ -90,10 +91,10 @@ class Watch:
     def _note(self, index: int, ticks: int) -> None:
         row = FAULTS[index]
         if ticks - self._clear_ticks[index] >= row[AFTER_TICKS]:
-            self._active |= 1 << index
+            self.bits |= 1 << index
             self.light = self.light or row[LIGHT]
             if row[RESPONSE] == FINISH_STEP:
                 self.ending = self.ending or row[NAME]
 
     def active(self) -> "list[str]":
-        return [row[NAME] for index, row in enumerate(FAULTS) if self._active >> index & 1]
+        return [row[NAME] for index, row in enumerate(FAULTS) if self.bits >> index & 1]

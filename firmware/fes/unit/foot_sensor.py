@@ -39,7 +39,7 @@ class FootSensor:
             self.pitch_cdeg = self._filter.update(self.sample)
             self.flags = self._filter.flags
 
-    def slack(self, ticks: int, want_raw: bool) -> None:
+    def slack(self, ticks: int, want_raw: int) -> None:
         if self._calibrator:
             self._follow(self._calibrator)
 
@@ -57,6 +57,13 @@ class FootSensor:
 
     def revive(self) -> bool:
         return False  # the driver retries by itself
+
+    def axes(self) -> "list[int]":
+        """The foot's right and forward, in the sensor's own; nothing if it is not calibrated."""
+        return self._filter.axes.right + self._filter.axes.forward if self._filter else []
+
+    def hurry(self) -> None:
+        pass  # its samples are always at hand
 
     def condition(self) -> str:
         if not self.present:

@@ -1,12 +1,18 @@
-"""The timed envelopes of the test burst and the exercise mode."""
+"""The timed envelopes of the test burst and the exercise mode, and what the sensors feel in a burst."""
 
 from fes.compat import const
-from fes.errors import Refused
-from fes.store.parameters import LOW
-from fes.store.settings import Settings, find
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+PAGED = True
 
 _RAMP_TICKS = const(40)
-_TEST_TICKS = const(150)
+TEST_TICKS = const(150)
+_HANGING_TICKS = const(14)  # the gate's warm-up, and the muscle's delay
+_PLATEAU_FROM_TICKS = const(80)
+PLATEAU_TO_TICKS = const(TEST_TICKS - _RAMP_TICKS)
 _SWAY_DPS16 = const(160)  # 10 deg/s over three axes
 _STEP_TURN = const(4 * 1600)  # 4 deg beyond the sway, within a second or so
 
@@ -42,28 +48,29 @@ class Seated:
         return self._turned > _STEP_TURN
 
 
-def trial_fitting(settings: Settings, width_us: "int | None", current_ma: int) -> Settings:
-    """The limits of the clinician's pre-test, which hold for one burst alone."""
-    trial = Settings()
-    trial.threshold_us = find("threshold_us")[LOW]
-    trial.frequency_hz = settings.frequency_hz
-    for name, value in (("current_ma", current_ma), ("tolerance_us", width_us), ("threshold_us", width_us)):
-        trial.change(name, str(value))
-    return trial
+class Gauge:
+    """Call `add` on each tick of one test burst.
 
+    `sums` are for the hanging foot and the lifted one: of its acceleration, the shank's, its rate, and 1.
+    """
 
-def burst(settings: Settings, width_us: "int | None", tolerance_us: int) -> Seated:
-    if width_us is None:
-        width_us = (settings.threshold_us + settings.ceiling_us()) // 2
-    least_us = find("threshold_us")[LOW]
-    if not least_us <= width_us <= tolerance_us:
-        raise Refused("the width must be %d..%d us" % (least_us, tolerance_us))
-    return Seated(min(width_us, settings.threshold_us), width_us, _TEST_TICKS, 0, _TEST_TICKS, None)
+    def __init__(self, unit: "Any", width_us: int, current_ma: int) -> None:
+        self._unit = unit
+        self._start_ticks = unit.ticks
+        self._seen = unit.foot and unit.foot.sample[:]
+        self.strength = (width_us, current_ma, unit.settings.leg)
+        self.ticks = 0
+        self.sums = ([0] * 8, [0] * 8)
 
-
-def exercise(settings: Settings, bias: list) -> Seated:
-    if not settings.exercise_min:
-        raise Refused("exercise is turned off; a clinician sets exercise_min")
-    on_ticks, off_ticks = settings.exercise_on_s * 100, settings.exercise_off_s * 100
-    total_ticks = settings.exercise_min * 6000
-    return Seated(settings.threshold_us, settings.ceiling_us(), on_ticks, off_ticks, total_ticks, bias)
+    def add(self) -> None:
+        unit, foot = self._unit, self._unit.foot
+        self.ticks = ticks = unit.ticks - self._start_ticks
+        if not foot or _HANGING_TICKS < ticks < _PLATEAU_FROM_TICKS or ticks > PLATEAU_TO_TICKS:
+            return
+        # A sensor's noise makes every sample differ from the last, so an equal one is not new.
+        if foot.sample != self._seen:
+            self._seen = sample = foot.sample[:]
+            for i, value in enumerate(sample[:3] + unit.sample[:3] + [max(map(abs, sample[3:])), 1]):
+                self.sums[ticks > _HANGING_TICKS][i] += value
+        elif ticks <= _HANGING_TICKS and not self.sums[0][-1]:
+            foot.hurry()

@@ -1,18 +1,19 @@
 """The shank unit: runs sensors, controller and gate on each tick, by the tables of states and faults."""
 
 from fes import safety
-from fes.compat import const
+from fes.compat import const, paged
 from fes.control.controller import Controller
 from fes.control.network import Network
 from fes.errors import Damaged, Refused
-from fes.gait.events import MID_SWING
+from fes.gait.events import HEEL_STRIKE, MID_SWING
+from fes.link.frames import WANTS_AXES
 from fes.panel import signals
 from fes.panel.button import PRESS
 from fes.panel.gestures import Gestures
 from fes.store.keeper import ADJUSTMENT, LEARNING, LOG, Keeper
 from fes.store.prescription import Prescription
 from fes.store.usage import Usage
-from fes.unit import faults, report, seated
+from fes.unit import faults, placement, report, seated, seated_plans
 from fes.unit.base import Unit
 from fes.unit.calibrating import Calibrating
 from fes.unit.headroom import Headroom
@@ -52,7 +53,7 @@ class Shank(Unit):
         super().__init__(panel, memory, imu, self.prescription.settings)
         self.foot = foot
         self._gate = gate
-        self.usage = Usage(memory)
+        self.usage = Usage(memory, panel)
         self.keeper = Keeper(self.prescription.write_adjustment, self._write_log, self._write_learning)
         self.keeper.owed = LOG if self.usage.unwritten else 0
         self.watch = faults.Watch()
@@ -61,6 +62,8 @@ class Shank(Unit):
         self._gestures = Gestures(self.signals)
         self.fault = ""  # that last stopped it
         self.message = ""  # the last refusal of a gesture, or the course of a calibration
+        self.placements: list = []  # kept by `placement`
+        self._gauge: "seated.Gauge | None" = None
         self.walking = False
         self._activity: "Any" = None
         self.controller: "Any" = None
@@ -113,11 +116,19 @@ class Shank(Unit):
         if width_us or self._gate.fault:
             controller.pulses += 1
             self._account(width_us)
+        if controller.event:
+            self._count_step(controller)
+
+    def _count_step(self, controller: Controller) -> None:
         if controller.event == MID_SWING:
             self.usage.steps += 1
             self.keeper.owed |= LOG | LEARNING
+        elif controller.event == HEEL_STRIKE:
+            self.usage.count_landing(controller.miss_cdeg())
 
     def _sit(self, width_us: int) -> None:
+        if self._gauge:
+            self._gauge.add()
         if self.watch.ending or not self.imu.ok:
             self.fail(self.watch.ending or "shank_imu")
         elif width_us < 0 or (self.controller and not self.controller.rest_ticks):
@@ -175,15 +186,24 @@ class Shank(Unit):
 
     def test_burst(self, width_us: "int | None" = None, current_ma: "int | None" = None) -> None:
         """With `current_ma` it is the clinician's pre-test, which ignores the fitting."""
-        trial = None if current_ma is None else seated.trial_fitting(self.settings, width_us, current_ma)
-        envelope = seated.burst(self.settings, width_us, (trial or self.settings).tolerance_us)
         self._require_ready()
+        self._begin_burst(width_us, current_ma)
+
+    @paged
+    def _begin_burst(self, width_us: "int | None", current_ma: "int | None") -> None:
+        trial = None
+        if current_ma is not None:
+            trial = seated_plans.trial_fitting(self.settings, width_us, current_ma)
+        envelope = seated_plans.burst(self.settings, width_us, (trial or self.settings).tolerance_us)
+        gauge = seated.Gauge(self, envelope.high_us, (trial or self.settings).current_ma)
         self._begin("testing", envelope, trial)
+        self._gauge = gauge
+        self.want_raw |= WANTS_AXES
 
     def exercise(self) -> None:
         self._require_ready()
         self._require_calibrated()  # or it could not tell that the wearer has walked off
-        self._begin("exercising", seated.exercise(self.settings, self.sample[3:]), None)
+        self._begin("exercising", seated_plans.exercise(self.settings, self.sample[3:]), None)
 
     def calibrate(self) -> None:
         self._require_ready()
@@ -280,6 +300,7 @@ class Shank(Unit):
             self.controller.running = self.walking
         self.watch.look(self)
 
+    @paged
     def _begin(self, state: str, activity: "seated.Seated | None", trial: "Settings | None") -> None:
         if self.battery.flat:
             raise Refused(faults.remedy("battery_flat"))
@@ -308,6 +329,10 @@ class Shank(Unit):
             self._activity.close()
             self.message = "calibration stopped"
             self._new_controller()
+        if self._gauge:
+            self.message = placement.judge(self, self._gauge)
+            self._gauge = None
+            self.want_raw &= ~WANTS_AXES
         self.fault = fault or self.fault
         self._enter("fault" if fault else "paused", None)
 
@@ -355,6 +380,7 @@ class Shank(Unit):
         self.controller = None
         self._new_controller()
 
+    @paged
     def _new_controller(self) -> None:
         network, mounting = self.network, self._mounting
         if network and mounting:
@@ -369,8 +395,11 @@ class Shank(Unit):
         if calibrating.has_just_stood():
             self.signals.sound = signals.TICK
             self.message = "now walk"
-        if not calibrating.is_over():
-            return
+        if calibrating.is_over():
+            self._finish_calibration(calibrating)
+
+    @paged
+    def _finish_calibration(self, calibrating: Calibrating) -> None:
         calibrating.close()
         self._enter("paused", None)
         try:
@@ -393,6 +422,7 @@ class Shank(Unit):
 
     # What `Unit` calls.
 
+    @paged
     def _sleep(self) -> None:
         # Waking is a boot, which must not bring back a current or tolerance that had been lowered.
         if self.prescription.keep_lowered():
@@ -424,7 +454,9 @@ class Shank(Unit):
         self.watch.look(self)
         # ulab allocates, and so does each failed read of a sensor.
         failing = not self.imu.ok or (self.foot is not None and not self.foot.present)
-        self.allocates = failing or self.want_raw or (self.network is not None and self.network.allocates)
+        self.allocates = (
+            failing or self.want_raw != 0 or (self.network is not None and self.network.allocates)
+        )
 
     def _light(self) -> int:
         row = STATES[self.state]

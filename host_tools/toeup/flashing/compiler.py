@@ -1,6 +1,7 @@
 """Precompiles the firmware for one unit."""
 
 import functools
+import re
 import subprocess
 import tempfile
 from pathlib import Path
@@ -48,7 +49,9 @@ def compile_package(mpy: int, unused: tuple[str, ...] = (), debug: bool = False)
                 compiled[name] = text.encode()
                 continue
             source.write_text(text, "utf-8")
-            arguments = [*options, "-s", name, "-o", output, source]
+            # A page's lines are numbered on from the program's.
+            shown = "fes/boot.py" if re.fullmatch(r"fes/_\d+\.py", name) else name
+            arguments = [*options, "-s", shown, "-o", output, source]
             process = mpy_cross.run(*arguments, stderr=subprocess.PIPE, text=True, errors="replace")
             complaint = " ".join(process.communicate()[1].rpartition("File ")[2].split())
             if process.returncode:

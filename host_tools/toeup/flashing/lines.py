@@ -83,17 +83,14 @@ def _sharing(program: ast.Module) -> dict[int, bool]:
     return sharing
 
 
-def unparse(tree: ast.Module, paths: list[str]) -> tuple[str, str]:
-    """The program, and the table that `fes.store.crash` reads."""
-    assert len(paths) <= MOST_PATHS and max(map(len, paths)) < PATH_BYTES
-    # It would search all the globals before each use of these. Any other is used too seldom to matter.
-    lines = [numbering_line(tree) + "; len, min, max, abs, next = len, min, max, abs, next"]
+def _compact(tree: ast.Module) -> tuple[list[str], list[int]]:
+    """The lines, and where each came from."""
     text = ast.unparse(_Bare().visit(tree))
     program = ast.parse(text)
     pairs = zip(_statements(program), _statements(tree), strict=True)
     origins = {written.lineno: getattr(node, "lineno", 0) for written, node in pairs}
     sharing = _sharing(program)
-    rows = [0]
+    lines, rows = [], [0]
     for number, line in enumerate(text.splitlines(), 1):
         if number in sharing:
             lines[-1] += (" " if lines[-1].endswith(":") else "; ") + line.strip()
@@ -101,5 +98,18 @@ def unparse(tree: ast.Module, paths: list[str]) -> tuple[str, str]:
         elif line:
             lines.append(line)
             rows.append(origins.get(number) or rows[-1])
+    return lines, rows[1:]
+
+
+def unparse(tree: ast.Module, pages: list[ast.Module], paths: list[str]) -> tuple[list[str], str]:
+    """The program and its pages, numbered as one, and the table that `fes.store.crash` reads."""
+    assert len(paths) <= MOST_PATHS and max(map(len, paths)) < PATH_BYTES
+    # It would search all the globals before each use of these. Any other is used too seldom to matter.
+    opening = numbering_line(tree) + "; len, min, max, abs, next = len, min, max, abs, next\n"
+    texts, rows = [], [0]
+    for module in (tree, *pages):
+        lines, origins = _compact(module)
+        texts.append((opening if module is tree else "\n" * len(rows)) + "\n".join(lines))
+        rows += origins
     table = "".join(path.ljust(PATH_BYTES) for path in paths).ljust(MOST_PATHS * PATH_BYTES)
-    return "\n".join(lines), table + "".join(f"{row:05x}" for row in rows)
+    return texts, table + "".join(f"{row:05x}" for row in rows)

@@ -2,8 +2,8 @@
 
 MicroPython keeps tables for each module, a global for each constant that modules share, and every distinct
 name. So the modules that `fes.boot` imports are laid end to end in `fes/boot.py`, their constants become
-private ones that the compiler folds, names are shortened, and sentences move to flash. Every function does
-what it did, and a table in flash lets the unit trace a crash to the source.
+private ones that the compiler folds, names are shortened, and sentences and seldom-used code move to flash.
+Every function does what it did, and a table in flash lets the unit trace a crash to the source.
 """
 
 import ast
@@ -13,8 +13,9 @@ from collections.abc import Collection, Iterator, Mapping
 from fes.store.crash import LINES_FILE
 from toeup.errors import ToeupError
 from toeup.flashing.lines import mark_lines, unparse
+from toeup.flashing.paging import LOADER, is_const, lift_methods, page_path, split, take_mark
 from toeup.flashing.sentences import SENTENCES_FILE, move_sentences
-from toeup.flashing.shedding import BORROW, discard, drop_unused, shed
+from toeup.flashing.shedding import discard, drop_unused, shed
 from toeup.flashing.short_names import (
     not_on_self,
     shorten_arguments,
@@ -30,8 +31,8 @@ _HARDWARE = ("fes.drivers.", "fes.loop")
 _OBSERVED = set(
     """
     Network activation aims_at_ankle ankle_cdeg armed change controller event flags foot forward imu kernel
-    level model network ok overruns pitch_cdeg present pulse_us role settings state status step ticks unit
-    want_raw
+    level model network ok overruns pitch_cdeg present pulse_us role settings state status step ticks traced
+    unit want_raw
     """.split()
 )
 _FOLDED = (ast.Constant, ast.BinOp, ast.UnaryOp, ast.Tuple)
@@ -50,13 +51,6 @@ Symbol = tuple[str, str]  # a module and a name in it; no name stands for the mo
 
 def _is_ours(node: ast.AST) -> bool:
     return isinstance(node, ast.ImportFrom) and (node.module or "").split(".")[0] == "fes"
-
-
-def _is_const(node: ast.AST) -> bool:
-    match node:
-        case ast.Assign(value=ast.Call(func=ast.Name(id="const"))):
-            return True
-    return False
 
 
 def _is_error(node: ast.ClassDef) -> bool:
@@ -137,7 +131,7 @@ class _Program:
         taken |= {name for node in nodes if isinstance(node, _SCOPES) for name in _bound(node)}
         for module in reversed(self.order):
             tree = self._trees[module]
-            constants = {name for node in tree.body if _is_const(node) for name in _bound(node)}
+            constants = {name for node in tree.body if is_const(node) for name in _bound(node)}
             for name in sorted(_bound(tree)):
                 qualified = f"{module.removeprefix('fes.').replace('.', '_')}_{name}"
                 if name in constants:
@@ -212,7 +206,7 @@ def _fold_derived(trees: Mapping[str, ast.Module], program: _Program) -> None:
                     ]
                     if _is_foldable(node.value, known):
                         node.value = ast.Call(ast.Name("const", ast.Load()), [node.value], [])
-                    if _is_const(node):
+                    if is_const(node):
                         constants.add((module, name))
 
 
@@ -230,6 +224,7 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
     """
     modules = {path: path.removesuffix(".py").removesuffix("/__init__").replace("/", ".") for path in sources}
     trees = {modules[path]: _parse(path, source) for path, source in sources.items()}
+    paged = [module for module, tree in trees.items() if take_mark(tree)]
     program = _Program(trees)
     _fold_derived(trees, program)
     program.name_globals()
@@ -237,23 +232,32 @@ def link(sources: dict[str, str], unused: Collection[str] = ()) -> dict[str, str
     foreign = {
         name for module in trees if module.startswith(_HARDWARE) for name in not_on_self(trees[module])
     }
-    joined = ast.parse(BORROW)
+    joined = ast.parse(LOADER)
     for index, module in enumerate(program.order):
         mark_lines(trees[module], index)
         _Globals(program, module).visit(trees[module])
         joined.body += [node for node in trees[module].body if getattr(node, "name", "") not in unused]
-    drop_unused(joined, _ENTRIES)
+    drop_unused(joined, _ENTRIES | {"_load_page"})
     discard(joined)
-    sentences = move_sentences(joined, shed(joined))
+    pages = [
+        [n for n in trees[module].body if n in joined.body] for module in program.order if module in paged
+    ]
+    sentences = move_sentences(joined, shed(joined, {node for page in pages for node in page}))
     shorten_attributes(joined, foreign | _OBSERVED)
     # A constant keeps its leading underscore, by which the compiler knows to fold it.
-    constants = {name for node in joined.body if _is_const(node) for name in _bound(node)}
+    constants = {name for node in joined.body if is_const(node) for name in _bound(node)}
     errors = {node.name for node in joined.body if isinstance(node, ast.ClassDef) and _is_error(node)}
     shorten_globals(joined, set(program.names.values()) - constants - errors - _ENTRIES - _OBSERVED)
     shorten_arguments(joined)
 
+    for module in program.order:
+        pages += filter(None, [lift_methods(trees[module], len(pages))])
+
     absorbed = set(program.order) - {"fes"}
     apart = {path: source for path, source in sources.items() if modules[path] not in absorbed}
     paths = {module: path for path, module in modules.items()}
-    text, table = unparse(joined, [paths[module] for module in program.order])
-    return apart | {"fes/boot.py": text, LINES_FILE: table, SENTENCES_FILE: sentences}
+    (text, *texts), table = unparse(
+        joined, list(split(joined, pages)), [paths[each] for each in program.order]
+    )
+    linked = {page_path(number): page for number, page in enumerate(texts)}
+    return apart | linked | {"fes/boot.py": text, LINES_FILE: table, SENTENCES_FILE: sentences}

@@ -8,7 +8,7 @@ SENTENCES_FILE = "fes/sentences.txt"
 
 _SHORTEST = 12  # a shorter one takes no more heap than the call that would fetch it
 _PROSE = re.compile("[a-z][;:,]? [a-z'][a-z]")
-_UNHURRIED = ("borrow", "Refused", "Damaged")
+_UNHURRIED = ("Refused", "Damaged")
 _READER = f"""
 def _fetch_sentence(place):
     if isinstance(place, str):
@@ -30,9 +30,11 @@ def _is_sentence(node: ast.AST) -> bool:
 
 
 class _Mover(ast.NodeTransformer):
-    def __init__(self, unhurried: Collection[ast.AST]) -> None:
+    def __init__(self, tree: ast.Module, unhurried: Collection[ast.AST]) -> None:
         self.text = ""
         self._unhurried = {part for node in unhurried for part in ast.walk(node)}
+        constants = (node for node in ast.walk(tree) if isinstance(node, ast.Constant))
+        self._kept = {node.value for node in constants if node not in self._unhurried}
         self._depth = 0
 
     def _place(self, node: ast.AST) -> ast.Constant:
@@ -41,10 +43,16 @@ class _Mover(ast.NodeTransformer):
             self.text += sentence + "\n"
         return ast.Constant(self.text.index(sentence) << 8 | len(sentence))
 
+    def _would_linger(self, node: ast.AST) -> bool:
+        text = node.value if isinstance(node, ast.Constant) else None
+        if node in self._unhurried and isinstance(text, str) and text.isascii():
+            return 0 < len(text) < 256 and text not in self._kept
+        return False
+
     def visit(self, node: ast.AST) -> ast.AST:
         if isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):
             return node  # a docstring, which the compiler drops
-        if self._depth and (_is_sentence(node) or (node in self._unhurried and _is_long(node))):
+        if self._depth and (_is_sentence(node) or self._would_linger(node)):
             return ast.Call(ast.Name("_fetch_sentence", ast.Load()), [self._place(node)], [])
         if not self._depth and isinstance(node, ast.Tuple) and node.elts and _is_sentence(node.elts[-1]):
             node.elts[-1] = self._place(node.elts[-1])  # it ends a table's row
@@ -57,11 +65,11 @@ class _Mover(ast.NodeTransformer):
 def move_sentences(tree: ast.Module, freed: Collection[ast.AST]) -> str:
     """Gives the program the function `words`, and returns the file that it reads.
 
-    Any long text goes if reading flash costs nothing there: in an error, in `borrow`, and in the `freed`
-    functions, whose texts would outlive them.
+    Any text goes if reading flash costs nothing where it stands: in an error, and in the `freed` functions,
+    whose texts would outlive them.
     """
     calls = [node for node in ast.walk(tree) if isinstance(node, ast.Call)]
-    mover = _Mover([*freed, *(call for call in calls if ast.unparse(call.func) in _UNHURRIED)])
+    mover = _Mover(tree, [*freed, *(call for call in calls if ast.unparse(call.func) in _UNHURRIED)])
     mover.visit(tree)
     tree.body += ast.parse(_READER).body
     return mover.text

@@ -1,16 +1,7 @@
-"""Gives `shed`, `discard` and `borrow` of `fes.compat` their effect: to free code that will not run again."""
+"""Gives `shed` and `discard` of `fes.compat` their effect: to free code that will not run again."""
 
 import ast
-
-BORROW = """
-def borrow(name):
-    modules = __import__('sys').modules
-    module = __import__(name, None, None, ('__name__',))
-    package, _, child = name.rpartition('.')
-    if modules.pop(name, None):
-        setattr(modules[package], child, None)
-    return module
-"""
+from collections.abc import Collection
 
 
 def discard(tree: ast.Module) -> None:
@@ -65,10 +56,11 @@ def _users(tree: ast.Module) -> dict[str, set[str]]:
     return users
 
 
-def shed(tree: ast.Module) -> list[ast.FunctionDef]:
+def shed(tree: ast.Module, paged: Collection[ast.stmt]) -> list[ast.FunctionDef]:
     """Returns the functions freed. Their names are added to the caller's one `global` statement."""
     users = _users(tree)
     tops = {top.name: top for top in tree.body if isinstance(top, ast.FunctionDef | ast.ClassDef)}
+    tops = {name: top for name, top in tops.items() if top not in paged}
     gone: set[str] = set()
     for function in [top for top in tops.values() if isinstance(top, ast.FunctionDef)]:
         for call in [node for node in function.body if _is_shed(node)]:

@@ -116,7 +116,9 @@ def shorten_attributes(tree: ast.Module, kept: Collection[str]) -> None:
     ours = {node.attr for node in stored if _on_self(node)}
     ours |= {method.name for each in classes for method in _methods(each)}
     # In a class's body an attribute is a bare name.
-    bodies = [node for each in classes for node in each.body if not isinstance(node, ast.FunctionDef)]
+    bodies: list[ast.AST] = [node for each in classes for node in each.body if node not in _methods(each)]
+    for method in (method for each in classes for method in _methods(each)):
+        bodies += [*method.decorator_list, *method.args.defaults]
     bare = {node.id for each in bodies for node in ast.walk(each) if isinstance(node, ast.Name)}
     ours -= {*kept, *bare, *_BUILT_IN, *_strings(tree)}
     ours = {name for name in ours if not name.endswith("__")}

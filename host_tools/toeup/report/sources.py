@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fes.store.usage import COLUMNS as LOG_COLUMNS
+from fes.store.log import COLUMNS as LOG_COLUMNS
 from toeup.errors import ToeupError
 from toeup.files.document import read_document
 from toeup.files.notes import listing

@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from fes.store.usage import COLUMNS
+from fes.store.log import COLUMNS
 from toeup.errors import ToeupError
 from toeup.files.table import Table
 from toeup.report import charts

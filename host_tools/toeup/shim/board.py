@@ -44,6 +44,7 @@ class Board:
         self.on_collect: "Callable[[], None] | None" = None
         self.cpu_hz = _BOOT_HZ
         self.rtc_memory = b""
+        self.rtc_offset_us = 0  # the calendar's reading, less now_us
         self.names = {number: name for name, number in profile["pins"].items()}
         self.imus: "dict[str, Any]" = {}
         self.flash = Flash(self)
@@ -232,6 +233,8 @@ class Board:
     def power_on(self) -> None:
         if self.halted:
             self.wake_us = self.now_us + BOOT_US
+            if self.cause == "power":
+                self.rtc_offset_us = -self.now_us
 
     def _float_pins(self, cause: str) -> None:
         self.settle(self.now_us)

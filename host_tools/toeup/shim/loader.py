@@ -106,15 +106,17 @@ class Loader:
         return module
 
     def _execute(self, name: str, parent: str) -> ModuleType:
-        path = _source(name)
+        # A linked build's pages have no file of their own, and are named for the program in a traceback.
+        page = self._sources.get(f"fes/{name}.py") if name.startswith("_") else None
+        path = _source("fes.boot" if page else name)
         if parent:
             self.load(parent)
         if name in self.modules:  # its package imported it
             return self.modules[name]
         module = self.modules[name] = ModuleType(name)
-        vars(module)["__builtins__"] = self._builtins
+        vars(module).update(__builtins__=self._builtins, __file__=str(path))
         try:
-            text = self._sources.get(path.relative_to(FIRMWARE_PACKAGE.parent).as_posix())
+            text = page or self._sources.get(path.relative_to(FIRMWARE_PACKAGE.parent).as_posix())
             exec(_compile(path, self._probed, text), vars(module))
         except BaseException:
             del self.modules[name]

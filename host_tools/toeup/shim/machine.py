@@ -164,6 +164,10 @@ class WDT:
         board.watchdog_us = board.now_us + self.timeout_us
 
 
+def _month_days(year: int) -> "tuple[int, ...]":
+    return 31, 28 if year % 4 else 29, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31
+
+
 def module(board: Board) -> Module:
     def reset() -> None:
         board.require_running()
@@ -180,6 +184,11 @@ def module(board: Board) -> Module:
         board.rtc_memory = board.rtc_memory if data is None else bytes(data)
         return board.rtc_memory
 
+    def datetime(parts: "tuple[int, ...]") -> None:
+        year, month, day, _, hour, minute, second, _ = parts
+        days = (year - 2000) * 365 + (year - 1997) // 4 + sum(_month_days(year)[: month - 1]) + day - 1
+        board.rtc_offset_us = (((days * 24 + hour) * 60 + minute) * 60 + second) * 1_000_000 - board.now_us
+
     def freq(cpu_hz: int = 0) -> int:
         if cpu_hz not in (0, 80_000_000, 160_000_000, 240_000_000):
             raise ValueError("frequency must be 80MHz, 160MHz or 240MHz")
@@ -193,7 +202,7 @@ def module(board: Board) -> Module:
         ADC=ADC,
         I2C=I2C,
         SoftI2C=SoftI2C,
-        RTC=lambda: Module(memory=memory),
+        RTC=lambda: Module(memory=memory, datetime=datetime),
         freq=freq,
         reset=reset,
         deepsleep=deepsleep,

@@ -2,6 +2,7 @@
 
 import hashlib
 import sys
+from time import gmtime
 
 from toeup.shim import machine, radio, rmt, usb
 from toeup.shim.board import Board, Module
@@ -12,6 +13,8 @@ if TYPE_CHECKING:
 
 _MASK = (1 << 30) - 1
 _HALF = 1 << 29
+_EPOCH_S = 946_684_800  # an ESP32 counts from 2000
+_PATH = sys.path if sys.implementation.name == "micropython" else []  # on CPython the loader finds pages
 _COLLECT_CYCLES = 2_400_000  # 10 ms at 240 MHz
 _HEAP_BYTES, _LIVE_BYTES = 116_000, 80_000
 
@@ -29,7 +32,7 @@ def modules(board: Board) -> "dict[str, Module]":
         "gc": _gc(board),
         "select": Module(poll=lambda: usb.Poll(board), POLLIN=usb.POLLIN, POLLOUT=usb.POLLOUT),
         "micropython": Module(const=lambda value: value),
-        "sys": Module(stdin=stream, stdout=stream, print_exception=_print_exception, modules={}),
+        "sys": Module(stdin=stream, stdout=stream, print_exception=_print_exception, modules={}, path=_PATH),
     }
 
 
@@ -42,7 +45,7 @@ def _print_exception(error: BaseException, file: "Any") -> None:
     trace = error.__traceback__
     while trace:
         code = trace.tb_frame.f_code
-        if trace.tb_frame.f_globals["__name__"].startswith("fes."):
+        if trace.tb_frame.f_globals["__name__"].startswith(("fes.", "_")) and "fes" in code.co_filename:
             path = "fes/" + code.co_filename.replace("\\", "/").rpartition("fes/")[2]
             file.write('  File "%s", line %d, in %s\n' % (path, trace.tb_lineno, code.co_name))
         trace = trace.tb_next
@@ -83,6 +86,8 @@ def _time(board: Board) -> Module:
         ticks_ms=ticks_ms,
         ticks_add=ticks_add,
         ticks_diff=lambda end, start: ((end - start + _HALF) & _MASK) - _HALF,
+        time=lambda: (board.now_us + board.rtc_offset_us) // 1_000_000,
+        gmtime=lambda seconds: tuple(gmtime(seconds + _EPOCH_S))[:8],
         sleep_us=board.sleep,
         sleep_ms=lambda duration_ms: board.sleep(duration_ms * 1000),
     )

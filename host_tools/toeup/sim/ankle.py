@@ -20,6 +20,7 @@ _STIFFENING_DEG = 18
 _STIFFENING_AT_10_DEG = math.cosh((10 - _SLACK_DEG) / _STIFFENING_DEG)
 _REFLEX_THRESHOLD_DPS = 30
 _REFLEX_GAINED = 1 - math.exp(-TICK_S / 0.08)
+_ROLL_GAINED = 1 - math.exp(-TICK_S / 0.06)
 _FLOOR_N_M = 6000  # a shoe's toe gives way
 _STRIKE_NM, _LOADING_NM_S = 5, 50  # body weight on the heel: at once, and how fast it builds up
 _FLAT_DEG = 0.1
@@ -36,6 +37,7 @@ def passive(patient: Patient, ankle_deg: float) -> tuple[float, float]:
 class Ankle:
     def __init__(self) -> None:
         self.pitch_deg = 0.0
+        self.eversion_deg = 0.0  # about the foot's own length
         self.clearance_m = math.inf
         self._rate_dps = 0.0
         self._reflex_nm = 0.0
@@ -65,6 +67,8 @@ class Ankle:
             off_deg = before_deg - held_deg
             self.pitch_deg = pose.foot_deg + off_deg - max(-_SETTLING_DEG, min(_SETTLING_DEG, 0.4 * off_deg))
 
+        rolled_deg = patient.eversion_deg_nm * muscle_nm if pose.support == FREE else 0.0
+        self.eversion_deg += (rolled_deg - self.eversion_deg) * _ROLL_GAINED
         self._rate_dps = (self.pitch_deg - before_deg) / TICK_S
         self._velocity_m_s, self._last = velocity_m_s, pose
 

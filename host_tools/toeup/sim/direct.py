@@ -58,6 +58,12 @@ class _Hardware:
     def battery_mv(self) -> int:
         return _BATTERY_MV
 
+    def minute(self) -> int:
+        return max(0, self.now_us) // 60_000_000
+
+    def set_minute(self, minute: int) -> None:
+        pass
+
     def show(self, led: int, buzzer: int) -> None:
         pass
 

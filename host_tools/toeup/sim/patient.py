@@ -38,6 +38,7 @@ class Patient:
     noise: float = _trait(1, 0.2, 10)  # multiple of the usual, bias too
     side: str = _choice("right", "left")
     mounting: str = _choice("random", "aligned")  # aligned: x forward, y left, z up
+    eversion_deg_nm: float = _trait(0, -3, 3)  # how far the pads' placement rolls the foot out, for each N m
 
 
 TYPICAL = Patient()
@@ -50,6 +51,7 @@ PATIENTS = {
     "slow": replace(TYPICAL, stride_s=2.4, sweep_deg=50),
     "fast": replace(TYPICAL, stride_s=0.95, sweep_deg=66),
     "fatiguing": replace(TYPICAL, fatigue_s=30),
+    "rolling": replace(TYPICAL, eversion_deg_nm=0.6),
 }
 
 

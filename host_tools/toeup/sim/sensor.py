@@ -55,6 +55,7 @@ class Sensor:
         self._noise = [rng.gauss(0, patient.noise) for _ in range(_NOISE_DRAWS + 6)]
         self._ring_step = cmath.exp(complex(-1 / site.ring_s, math.tau * site.ring_hz) * TICK_S)
         self._ring = 0j
+        self._eversion_deg = 0.0
         self.worn = True
         self._last = (site.place_m, 0j, 0.0, 0.0, 0.0)
 
@@ -68,7 +69,14 @@ class Sensor:
         for axis in self._axes:
             axis[i], axis[j] = axis[i] * cos - axis[j] * sin, axis[i] * sin + axis[j] * cos
 
-    def read(self, ankle_m: complex, pitch_deg: float, roll_deg: float, heading_deg: float) -> list[float]:
+    def read(
+        self,
+        ankle_m: complex,
+        pitch_deg: float,
+        roll_deg: float,
+        heading_deg: float,
+        eversion_deg: float = 0.0,
+    ) -> list[float]:
         """Move to the segment's new pose. The reading is the mean over the tick, so it is 5 ms old."""
         site = self._site
         self._ring *= self._ring_step
@@ -93,6 +101,14 @@ class Sensor:
         spin = complex((roll_deg - last_roll) / TICK_S, turning_dps * cos) * unpitch
         ax, ay, az = force.real, sideways * cos + felt.imag * sin, force.imag
         gx, gy, gz = spin.real, turning_dps * sin - (pitch_deg - last_pitch) / TICK_S, spin.imag
+
+        if eversion_deg or self._eversion_deg:
+            # A right foot that rolls out raises its right edge, which turns it backwards about `forward`.
+            unroll = cmath.rect(1, self._mirror * (eversion_deg + self._eversion_deg) * _RAD / 2)
+            force, spin = complex(ay, az) * unroll, complex(gy, gz) * unroll
+            ay, az, gy, gz = force.real, force.imag, spin.real, spin.imag
+            gx -= self._mirror * (eversion_deg - self._eversion_deg) / TICK_S
+            self._eversion_deg = eversion_deg
 
         if not self.worn:
             ax, ay, az, gx, gy, gz = 0, 0, GRAVITY_M_S2, 0, 0, 0

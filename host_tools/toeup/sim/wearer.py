@@ -50,6 +50,10 @@ class Wearer:
     def pitch_deg(self) -> float:
         return self._ankle.pitch_deg
 
+    @property
+    def eversion_deg(self) -> float:
+        return self._ankle.eversion_deg
+
     def pulse(self, start_s: float, width_us: float, current_ma: float) -> None:
         actor = self._actor
         share = min(1.0, actor.response * recruited(actor.patient, width_us, current_ma))
@@ -68,7 +72,7 @@ class Wearer:
         shank_deg, ankle_m, _, _, roll_deg, heading_deg, _, _, twist_deg = pose
         return (
             actor.shank.read(ankle_m, shank_deg, roll_deg, heading_deg + twist_deg),
-            actor.foot.read(ankle_m, ankle.pitch_deg, roll_deg, heading_deg),
+            actor.foot.read(ankle_m, ankle.pitch_deg, roll_deg, heading_deg, ankle.eversion_deg),
         )
 
     def _perform(self, script: Iterable[Activity]) -> Iterator[Pose]:

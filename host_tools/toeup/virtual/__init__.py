@@ -11,6 +11,7 @@ from toeup.errors import ToeupError
 
 _PREFIX = "virtual:"
 _SPEED = "TOEUP_VIRTUAL_SPEED"
+_PATIENT = "TOEUP_VIRTUAL_PATIENT"
 
 
 def virtual_folder(port: str) -> Path | None:
@@ -35,10 +36,11 @@ def open_port(port: str, flashing: bool = False) -> Iterator[str]:
         yield port
         return
     # These need a Unix, which a real port does not.
+    from toeup.sim.patient_file import find_patient
     from toeup.virtual import folder
     from toeup.virtual.room import running
 
-    speed = _speed()
+    speed, patient = _speed(), find_patient(os.environ.get(_PATIENT) or "rolling")
     folder.prepare(path, flashing)
     with ExitStack() as stack:
         stack.enter_context(folder.locked(path))
@@ -48,7 +50,7 @@ def open_port(port: str, flashing: bool = False) -> Iterator[str]:
             with suppress(ToeupError):
                 stack.enter_context(folder.locked(partner))
                 paths.append(partner)
-        yield stack.enter_context(running(paths, speed))
+        yield stack.enter_context(running(paths, speed, patient))
 
 
 def _speed() -> float:

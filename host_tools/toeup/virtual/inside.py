@@ -77,7 +77,8 @@ class Outside(Air):
         board.settle(end_us)
         unit = getattr(sys.modules.get("fes.boot"), "unit", None)
         state = getattr(unit, "state", "")
-        self.tell("wait", "recording" if state == "paused" and getattr(unit, "want_raw", False) else state)
+        watched = getattr(unit, "want_raw", False) or getattr(unit, "traced", False)
+        self.tell("wait", "recording" if state == "paused" and watched else state)
         kind, order = self._order()
         while kind == "frame":
             channel, to, sender, data, key = order[:1] + [bytes.fromhex(text) for text in order[1:]]
@@ -109,7 +110,8 @@ def install(outside: Outside) -> None:
     simulated: dict[str, Any] = runtime.modules(outside.board)
     machine = simulated["machine"]
     machine.WDT = WDT
-    machine.RTC = lambda: Module(memory=memory)
+    rtc = Module(memory=memory, datetime=machine.RTC().datetime)
+    machine.RTC = lambda: rtc
     machine.unique_id = lambda: bytes.fromhex(SET_UP["mac"])
     machine.reset = lambda: outside.restart("reset")
     machine.deepsleep = lambda: outside.restart("sleep")  # the wearer wakes it at once

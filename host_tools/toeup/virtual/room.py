@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Any
 
 from toeup.errors import ToeupError
 from toeup.sim.body import TICK_S
+from toeup.sim.patient import Patient
 from toeup.sim.resting import dangle, stand
 from toeup.sim.walking import stop, walk
 from toeup.sim.wearer import Wearer
@@ -27,13 +28,14 @@ _SAVING_S = 5
 _CATCH_UP_S = 0.2
 _UNREAD_BYTES = 1 << 20
 _ON_FOOT = ("walking", "calibrating", "recording")
-_STAND_FIRST_S = 3
+_RISING_S = 1
+_STAND_FIRST_S = 3.5
 
 
 class Room:
     """Time moves a tick when every unit has finished the last, so a busy computer only slows it."""
 
-    def __init__(self, paths: list[Path], speed: float, stack: ExitStack) -> None:
+    def __init__(self, paths: list[Path], speed: float, patient: Patient, stack: ExitStack) -> None:
         self._speed = speed
         self._port, self._plug = os.openpty()
         stack.callback(os.close, self._port)
@@ -41,7 +43,7 @@ class Room:
         tty.setraw(self._plug)
         os.set_blocking(self._port, False)
         self.port_name = os.ttyname(self._plug)
-        self._wearer = Wearer(script=self._script())
+        self._wearer = Wearer(patient, script=self._script())
         self._units: list[Processor] = []
         for path in paths:
             self._units.append(Processor(path, self._on_event))
@@ -105,25 +107,22 @@ class Room:
                     unit.frames.append(values)
 
     def _script(self) -> Iterator["Activity"]:
-        """The wearer walks when the unit calls for it, frees the foot for test bursts, or else stands."""
+        """The wearer gets up and walks when the unit calls for it, and otherwise lets the foot hang."""
         first = self._units[0]
         while True:
-            rest: Callable[[float], Activity] = stand
             while first.state not in _ON_FOOT:
-                rest = dangle if first.state == "testing" else rest
-                yield rest(0.1)
-            if first.state != "walking":
-                yield stand(_STAND_FIRST_S)
+                yield dangle(0.1)
+            yield stand(_RISING_S if first.state == "walking" else _STAND_FIRST_S)
             while first.state in _ON_FOOT:
                 yield walk(1)
             yield stop()
 
 
 @contextmanager
-def running(paths: list[Path], speed: float) -> Iterator[str]:
+def running(paths: list[Path], speed: float, patient: Patient) -> Iterator[str]:
     """Switch the units on, and give the name of the first one's port."""
     with ExitStack() as stack:
-        room = Room(paths, speed, stack)
+        room = Room(paths, speed, patient, stack)
         room.boot()
         closing = threading.Event()
         with ThreadPoolExecutor(1) as pool:

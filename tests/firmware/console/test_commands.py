@@ -4,7 +4,7 @@ import pytest
 
 from fes.console.commands import COMMANDS
 from fes.store.parameters import NAME, TABLE
-from fes.store.usage import COLUMNS
+from fes.store.log import COLUMNS
 from support.console import PIN, Bench, walking
 
 
@@ -214,7 +214,7 @@ def test_a_client_keeps_the_unit_awake():
 def test_the_log_is_sent_whole_however_many_pages_it_takes(bench, count):
     rows = [[number, "walking", 60, 40, 800, 3000, ""] for number in range(count)]
     bench.unit.memory.save("usage", rows)
-    assert bench.command("log")[1:-1] == [",".join(map(str, row)) for row in rows]
+    assert bench.command("log")[1:-1] == [",".join(map(str, row)) + ",,0,," for row in rows]
 
 
 def test_an_apply_that_cannot_be_saved_leaves_no_adjustment_either(bench):

@@ -65,7 +65,7 @@ def test_the_alarm_outlasts_the_fault_until_the_wearer_re_arms(inject):
         cure()
         trial.run(2.5)
         assert watch(trial, "buzzer", 1) in ("1010101010", "0101010101")
-        assert trial.shank.unit.usage.sessions[-1][-1] == status(trial.shank)["fault"]
+        assert trial.shank.unit.usage.sessions[-1][6] == status(trial.shank)["fault"]
         resume(trial)
 
 

@@ -146,7 +146,9 @@ def test_a_rest_saves_the_log_and_switching_off_loses_none_of_it():
         assert trial.shank.unit.overruns == 0
         for _ in range(2):
             power_cycle(trial)
-            ((session, activity, _, *counts, _, fault),) = trial.shank.unit.usage.sessions
+            ((session, activity, _, *counts, _, fault),) = [
+                row[:7] for row in trial.shank.unit.usage.sessions
+            ]
             assert (session, activity, counts, fault) == (1, "walking", [steps, pulses], "") and steps >= 5
 
 

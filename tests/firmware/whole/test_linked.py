@@ -5,11 +5,13 @@ import random
 
 import pytest
 
+from fes.console.commands import COMMANDS
 from support.walks import assert_walks_on, click, power_cycle, take_strides, values, wearing
 from toeup.bundled import FIRMWARE_PACKAGE
 from toeup.flashing.compiler import read_sources
 from toeup.flashing.linker import link
 from toeup.shim import stage
+from toeup.shim.loader import Loader
 from toeup.sim.resting import stand
 from toeup.sim.walking import stop, walk
 from toeup.trials import faults
@@ -65,7 +67,18 @@ def test_the_console_the_button_and_the_flash_say_and_keep_the_same():
         "logout",
         "set current_ma 20",
     ]
-    lines += ["save", "prescribed", "defaults", "pin 1", "selftest", "log", "crash", "status"]
+    lines += [
+        "save",
+        "prescribed",
+        "defaults",
+        "pin 1",
+        "selftest",
+        "date 2026-12-21 09:30",
+        "placement",
+        "log",
+        "crash",
+        "status",
+    ]
     outcomes = []
     for sources in (None, linked()):
         with wearing(walk(2), stop(), stand(1000), sources=sources) as trial:
@@ -95,6 +108,29 @@ def test_a_crash_is_traced_to_its_source_line_after_the_restart(build):
     places = [line.removeprefix("at=").split(":") for line in reply[1:3]]
     code = [(FIRMWARE_PACKAGE.parent / path).read_text().splitlines()[int(line) - 1] for path, line in places]
     assert "write_pulses(" in code[0] and "bridge.pulse(" in code[1]
+
+
+def test_no_page_is_loaded_while_the_stage_is_enabled(monkeypatch):
+    load, loads = Loader.load, []
+
+    def note_load(loader, name):
+        if name.startswith("_") and "fes.boot" in loader.modules:
+            unit = getattr(loader.modules["fes.boot"], "unit", None)
+            loads.append(bool(unit and unit.role == "shank" and trial.shank.level("boost")))
+        return load(loader, name)
+
+    forms = [row[0].split()[0] for row in COMMANDS if row[0] not in ("stop", "logout")]
+    lines = [*forms, "burst 100 20", "set current_ma 20", "set kp 1", "stage kp 1", "apply 1", "mode open"]
+    with wearing(walk(3), stop(), stand(1000), setup="two_units", sources=linked()) as trial:
+        monkeypatch.setattr(Loader, "load", note_load)
+        for begin in ("start", "exercise", "burst"):
+            for line in lines:
+                if not trial.shank.unit.armed:
+                    assert trial.command(begin) == ["ok"]
+                trial.command(line)
+            trial.run(12 if begin == "start" else 2)  # a rest, and its writes
+            trial.command("stop")
+    assert len(loads) > 10 and not any(loads)
 
 
 def test_a_hang_is_not_blamed_on_an_earlier_crash():

@@ -57,7 +57,7 @@ def test_after_an_exception_the_unit_restarts_disarmed_alarms_and_logs_it(wiring
             assert trial.shank.level("buzzer")
             trial.run(2)
             assert trial.shank.unit.state == "fault"
-            assert trial.shank.unit.usage.sessions[-1][-1] == "crash"
+            assert trial.shank.unit.usage.sessions[-1][6] == "crash"
             resume(trial)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import serial
 
-from fes.store.usage import COLUMNS
+from fes.store.log import COLUMNS
 from support.console import Bench, walker
 from support.host_links import BLE, PORT
 from toeup.client.recorder import Recorder

@@ -1,5 +1,6 @@
 import ast
 import builtins
+import re
 import symtable
 
 import pytest
@@ -86,6 +87,24 @@ def firmware():
     return link({path.relative_to(FIRMWARE_PACKAGE.parent).as_posix(): path.read_text() for path in paths})
 
 
+def programs(linked):
+    return [source for path, source in linked.items() if re.fullmatch(r"fes/(boot|_\d+)\.py", path)]
+
+
+def test_paged_code_is_not_in_the_program_and_its_short_texts_are_bytes(firmware):
+    *pages, program = programs(firmware)
+    assert len(pages) > 5 and "atan2" not in program and "earlier" not in program
+    assert "b'earlier'.decode()" in "".join(pages)
+
+
+def test_no_method_takes_the_name_of_a_decorator_below_it():
+    methods = "".join(f"    def m{n}(self): return self.m{n + 1}()\n" for n in range(400))
+    source = f"class A:\n{methods}    @property\n    def m400(self): return int\ndef run(): return A().m0()"
+    module = {}
+    exec(link({"fes/boot.py": source})["fes/boot.py"], module)
+    assert module["run"]() == 0
+
+
 def test_clashing_names_keep_their_meanings():
     linked = link(CLASHING)
     assert linked.keys() == {"fes/__init__.py", "fes/boot.py", "fes/kernel.py", LINES_FILE, SENTENCES_FILE}
@@ -101,9 +120,10 @@ def test_every_global_that_the_firmware_uses_is_defined(firmware):
         names = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_global()}
         return names.union(*map(used, table.get_children()))
 
-    table = symtable.symtable(firmware["fes/boot.py"], "boot.py", "exec")
-    defined = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_local()}
-    assert used(table) - defined - set(dir(builtins)) == {"const"}
+    for source in programs(firmware):
+        table = symtable.symtable(source, "boot.py", "exec")
+        defined = {symbol.get_name() for symbol in table.get_symbols() if symbol.is_local()}
+        assert used(table) - defined - set(dir(builtins)) <= {"const", "__file__"}
 
 
 def test_no_constant_is_used_above_its_definition(firmware):
@@ -171,7 +191,8 @@ def test_each_raise_of_the_firmware_is_traced_to_its_line(firmware):
         ]
 
     table = firmware[LINES_FILE].encode()
-    frames = [f'  File "fes/boot.py", line {line}, in f\nError' for line in raises(firmware["fes/boot.py"])]
+    lines = [line for source in programs(firmware) for line in raises(source)]
+    frames = [f'  File "fes/boot.py", line {line}, in f\nError' for line in lines]
     traced = {locate(frame, lambda _, at, count: table[at : at + count])[1] for frame in frames}
     paths = table[: MOST_PATHS * PATH_BYTES].decode().split()
     sources = {path: (FIRMWARE_PACKAGE.parent / path).read_text() for path in paths}

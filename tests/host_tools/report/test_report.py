@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from fes.store.usage import COLUMNS as LOG_COLUMNS
+from fes.store.log import COLUMNS as LOG_COLUMNS
 from support.control import STEADY
 from support.files import save
 from toeup.errors import ToeupError

@@ -18,6 +18,7 @@ from toeup.studies.bench.timing import Walk, chip_ms, time_walk
 
 MEAN_BUDGET, PEAK_BUDGET, DEADLINE_MS = 1.25, 2.5, 10.0
 LIVE_BUDGET_KB, WHOLE_HEAP_KB = 80.0, 116.0
+_DOINGS = ("calibrate", "burst", "log", "start")
 
 
 class Figure(NamedTuple):
@@ -85,7 +86,7 @@ def _heap(folder: Path) -> Iterator[Figure]:
     for setup, walk in walks.items():
         name = setup.replace("_", " ")
         build_firmware(folder, unused_by({"role": "shank", "peer": setup == "two_units"}))
-        live_kb = {doing: heap_bytes(folder, setup, doing) / 1000 for doing in ("calibrate", "log", "start")}
+        live_kb = {doing: heap_bytes(folder, setup, doing) / 1000 for doing in _DOINGS}
         remark = ", ".join(f"{doing} {size_kb:.1f}" for doing, size_kb in live_kb.items())
         yield Figure(f"{name}: live heap, 32-bit", max(live_kb.values()), "kB", LIVE_BUDGET_KB, remark)
         whole_kb = live_kb["start"] + walk.garbage_bytes / 1000

@@ -190,6 +190,8 @@ def install() -> None:
         "time",
         ticks_us=_clock.tell,
         ticks_ms=int,
+        time=int,
+        gmtime=lambda seconds: (0,) * 8,
         ticks_diff=ticks_diff,
         ticks_add=ticks_add,
         sleep_us=abs,

@@ -245,17 +245,22 @@ def requested_bytes(setup: str) -> None:
 
 
 def load_everything(setup: str, doing: str) -> None:
-    """A shank unit that has been in every mode, with a phone streaming, in the midst of a command."""
+    """A shank unit that has been in every mode and loaded every page, with a phone, amid a command."""
     loop, shank = _build(*_PLAN["setups"][setup][-1])
     for mode in ("paper", "adaptive"):
         shank.change("mode", mode, True)
+    for name in os.listdir("../fes"):
+        if name[1].isdigit():
+            sys.modules["fes.boot"]._load_page(int(name[1:-4]))  # the names in it stay for good
     phone = hardware.BLE.latest
     phone.connect()
-    phone.write(b"stream;%s;status;" % doing.encode())
+    phone.write(b"trace;%s;status;" % doing.encode())
     for _ in range(20):
         loop.step()
         hardware.next_tick()
-    if shank.state != {"calibrate": "calibrating", "start": "walking", "log": "paused"}[doing]:
+    if shank.state != {"calibrate": "calibrating", "start": "walking", "burst": "testing"}.get(
+        doing, "paused"
+    ):
         raise RuntimeError("the unit did not %s" % doing)
     _kept.append(loop)
 

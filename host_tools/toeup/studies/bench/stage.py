@@ -27,6 +27,7 @@ _STRIDES = 15
 _LOAD_OHM = 1000
 _BATTERY_MV = 3900
 _BIAS_UV = 300_000
+_LOG_ROW = ["walking", 3600, 2000, 40000, 150000, "", 14_000_000, 2000, 1900, -5000]
 _BOOT_SAMPLES = 2  # read before the first timed tick
 
 
@@ -81,7 +82,7 @@ def stage(folder: Path, patient: Patient) -> set[int]:
             "settings": settings.to_dict(),
             "calibration": {site: mountings[site] for site in sites},
             # As full as they get: the log, and three phones.
-            "usage": [[n, "walking", 3600, 2000, 40000, 150000, ""] for n in range(1, 101)],
+            "usage": [[n, *_LOG_ROW] for n in range(1, 101)],
             "bonds": [["10:69726b", "5a" * 16]] + [[f"{n % 2 + 1}:{n:014d}", f"{n}a" * 88] for n in range(6)],
         }
         (folder / name / "data").mkdir(parents=True)
