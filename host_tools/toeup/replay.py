@@ -7,9 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any
 
 from fes.errors import Refused
+from fes.gait.calibration import Calibrator
 from fes.unit import faults
+from toeup.body import to_sample
 from toeup.files.recording import Recording
-from toeup.shim import provision
 from toeup.shim.rig import Rig
 from toeup.trace import Row
 
@@ -50,18 +51,29 @@ def _ticks(recording: Recording) -> Iterator[tuple[float, Step]]:
         yield from zip(chunk.time_s.tolist(), zip(shank, foot, strict=False), strict=False)
 
 
-def _calibrate(steps: list[Step], warn: Warn) -> dict[str, Any]:
+def _mounting(recording: Recording, site: str) -> dict[str, Any]:
+    """From the first 20 s, or from as much more as it takes to see a walk. Raises Refused."""
+    calibrator, ticks = Calibrator(site == "foot"), 0
+    for _, step in _ticks(recording):
+        calibrator.add(to_sample(step[site == "foot"] or ()))
+        ticks += 1
+        if ticks >= CALIBRATION_TICKS and calibrator.ready:
+            with contextlib.suppress(Refused):
+                return calibrator.result().to_dict()
+            calibrator, ticks = Calibrator(site == "foot"), 0  # that was some other movement
+    return calibrator.result().to_dict()
+
+
+def _calibrate(recording: Recording, warn: Warn) -> dict[str, Any]:
     calibration = {}
-    for site, samples in zip(("shank", "foot"), zip(*steps, strict=True), strict=True):
-        if samples[0] is None:
-            continue
+    for site in itertools.compress(("shank", "foot"), (recording.has_shank, recording.has_foot)):
         try:
-            calibration[site] = provision.mounting(samples, site)
-        except Refused as error:
+            calibration[site] = _mounting(recording, site)
+        except Refused:
             lack = "pulses" if site == "shank" else "pitch"
             warn(
-                f"the trace has no {lack}, as the {site} sensor could not be calibrated from the first "
-                f"{len(steps) / 100:g} s ({error}); use a recording with walking near its start"
+                f"the trace has no {lack}, as the {site} sensor shows no walk to calibrate from; "
+                "use a recording with ten steps or more in a row"
             )
     return calibration
 
@@ -70,11 +82,9 @@ def replay(
     recording: Recording, settings: Mapping[str, object], weights: bytes | None = None, *, warn: Warn
 ) -> Iterator[Row]:
     """One row for each tick. `settings` lie over the paper's fitting; `warn` hears of each fault."""
-    ticks = _ticks(recording)
-    opening = list(itertools.islice(ticks, CALIBRATION_TICKS))
-    calibration = _calibrate([step for _, step in opening], warn)
+    calibration = _calibrate(recording, warn)
     setup = "foot_only" if not recording.has_shank else "one_board" if "foot" in calibration else "shank_only"
-    rows = _run(itertools.chain(opening, ticks), setup, settings, calibration, weights)
+    rows = _run(_ticks(recording), setup, settings, calibration, weights)
     return _telling_faults(rows, warn)
 
 

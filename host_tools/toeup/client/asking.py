@@ -30,6 +30,12 @@ def read_line(question: str, secret: bool = False) -> str:
     return answer.lstrip("\ufeff").strip().lower()
 
 
+def without_unit(answer: str, *units: str) -> str:
+    """As in `25 mA`. Any other unit stays, and is refused with the number."""
+    unit = next((unit for unit in units if answer.endswith(unit)), "")
+    return answer.removesuffix(unit).strip() or answer
+
+
 def until_accepted(ask: Callable[[], _Answer]) -> _Answer:
     """At a terminal, shows each refusal and asks again."""
     while True:
@@ -53,6 +59,7 @@ class Keys:
 
     def __init__(self, terminal: Input | None) -> None:
         self._terminal = terminal
+        self.is_terminal = terminal is not None
 
     def lines(self) -> AbstractContextManager[object]:
         """For a question that is answered by a line."""

@@ -23,22 +23,23 @@ _SECRET = re.compile(r"(?<![a-z])pin|^\W*\d+\W*$|\d{5}", re.IGNORECASE)
 
 def run_script(unit: Unit, lines: Iterable[str]) -> None:
     """Stops at the first refusal, since later commands may count on it."""
-    unit.on_row = _print_row
+    unit.on_row, unit.on_line = _print_row, print
     ran = tested = False
     for line in lines:
         for command in _split(line):
             _run(unit, command)
             ran = True
-            tested = tested or "burst" in command.lower().split()
+            tested = tested or _is_burst(command)
     if not ran:
         raise ToeupError("no command was given; use -c COMMAND, pipe some in, or run this in a terminal")
     if tested:
         # Leaving would cut the burst short.
         _wait_for(unit, lambda status: status["state"] != "testing", _CONDITION_LIMIT_S)
+        _show_placement(unit)
 
 
 def run_prompt(unit: Unit) -> None:
-    unit.on_row = _print_row
+    unit.on_row, unit.on_line = _print_row, print
     session: PromptSession[str] = PromptSession(
         "toeup> ", history=_history(), completer=_completer(), complete_while_typing=False
     )
@@ -49,8 +50,10 @@ def run_prompt(unit: Unit) -> None:
                 if command.lower() in ("exit", "quit"):
                     return
                 _run(unit, command)
-                if re.fullmatch(r"(stream|record)(\s+on)?", command, re.IGNORECASE):
+                if re.fullmatch(r"(stream|record|trace)(\s+on)?", command, re.IGNORECASE):
                     _show_rows(unit)
+                elif _is_burst(command):
+                    _follow_burst(unit)
         except CommandRefused as refusal:
             print(f"error: {refusal}")
         except KeyboardInterrupt:
@@ -74,6 +77,24 @@ def _run(unit: Unit, command: str) -> None:
             print(*refusal.lines, sep="\n", flush=True)
         raise
     print(*lines, "ok", sep="\n", flush=True)
+
+
+def _is_burst(command: str) -> bool:
+    return "burst" in command.lower().split()
+
+
+def _follow_burst(unit: Unit) -> None:
+    """Any key stops it, since no `stop` can be typed meanwhile."""
+    with keys() as keyboard:
+        while unit.values("status")["state"] == "testing":
+            if keyboard.watch(0) is not None:
+                unit.ask("stop")
+    _show_placement(unit)
+
+
+def _show_placement(unit: Unit) -> None:
+    if placement := unit.placement():
+        print(f"# {placement}")
 
 
 def _print_row(row: list[int]) -> None:

@@ -6,7 +6,7 @@ import sys
 from fes.errors import Refused
 from fes.store.parameters import AIMS
 from fes.store.settings import Settings
-from toeup.client.asking import read_line, until_accepted
+from toeup.client.asking import read_line, until_accepted, without_unit
 
 _EXPLANATION = """
 Target. `ankle 0` holds the ankle as in standing, at any speed; give -15 to 15 degrees, toe up positive.
@@ -38,5 +38,7 @@ def _parse(answer: str, offered: str, earlier: dict[str, str]) -> tuple[str, str
             raise Refused("name the aim, as in `ankle 0` or `pitch 20`")
         aim = "pitch"
     name, settings = f"target_{aim}_deg", Settings()
-    settings.change(name, answer.removeprefix(aim).strip(" =") or earlier[name])
+    settings.change(
+        name, without_unit(answer.removeprefix(aim).strip(" ="), "°", "deg", "degrees") or earlier[name]
+    )
     return aim, settings.text(name)

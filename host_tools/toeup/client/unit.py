@@ -24,13 +24,14 @@ class CommandRefused(ToeupError):
 
 
 class Unit:
-    """`on_row` gets the numbers of each row of `stream` or `record`."""
+    """`on_row` gets the numbers of each row of `stream` or `record`, and `on_line` the lines of `trace`."""
 
     def __init__(self, link: Link) -> None:
         self._link = link
         self._received = b""
         self._nudged_at = time.monotonic()
         self.on_row: Callable[[list[int]], None] = lambda row: None
+        self.on_line: Callable[[str], None] = lambda line: None
         self._greet()
 
     def _greet(self) -> None:
@@ -61,7 +62,9 @@ class Unit:
             line = "".join(filter(str.isprintable, raw.decode(errors="replace")))
             if _ROW.fullmatch(line):
                 self.on_row([int(number) for number in line[1:].split(",")])
-            elif line and not line.startswith("@"):
+            elif line.startswith("@"):
+                self.on_line(line)
+            elif line:
                 return line
         return None
 
@@ -92,6 +95,18 @@ class Unit:
 
     def values(self, command: str) -> dict[str, str]:
         return dict(line.partition("=")[::2] for line in self.ask(command))
+
+    def give_date(self) -> None:
+        """For its log. A unit that is busy, a foot's, or one with older firmware does without."""
+        with suppress(CommandRefused):
+            self.ask(time.strftime("date %Y-%m-%d %H:%M"))
+
+    def placement(self) -> str:
+        """What the unit says of its last test burst; nothing if it is busy, or its firmware is older."""
+        try:
+            return self.values("placement")["summary"]
+        except CommandRefused:
+            return ""
 
     def apply(self, values: dict[str, str]) -> None:
         """Change and save all of these parameters, or none, wherever the link may break."""
@@ -130,4 +145,5 @@ def connect(port: str | None = None, ble: str | None = None) -> Iterator[Unit]:
             link = stack.enter_context(open_usb(stack.enter_context(open_port(port or find_port()))))
         unit = Unit(link)
         stack.callback(unit.leave)
+        unit.give_date()
         yield unit

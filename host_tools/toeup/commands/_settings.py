@@ -1,19 +1,30 @@
-"""`--mode`, `--set` and `--weights`, shared by the commands that run the firmware on this computer."""
+"""`--profile`, `--mode`, `--set` and `--weights`, for the commands that run the firmware on this computer."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from toeup.client.profile import read_label, read_profile
 from toeup.errors import ToeupError
 from toeup.files.notes import quote
+from toeup.label import Label
 
 Assignments = Annotated[
     list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change a parameter; may be repeated.")
+]
+Profile = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A wearer's profile. --mode and --set lie over it.")
 ]
 Weights = Annotated[
     str | None,
     typer.Option(metavar="FILE|shipped|paper", help="From `toeup train`; ours; or the paper's own recipe."),
 ]
+
+
+def from_profile(path: Path | None) -> tuple[dict[str, str], Label]:
+    """Its date and note are of the fitting, so they do not pass to a run."""
+    return (read_profile(path), Label(*read_label(path)[:2])) if path else ({}, Label())
 
 
 def parse_settings(mode: str | None, assignments: list[str] | None) -> dict[str, str]:

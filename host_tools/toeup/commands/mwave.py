@@ -22,14 +22,21 @@ def command(
         typer.Option(metavar="FILE", help="A recording below motor threshold: the artefact alone."),
     ] = None,
     blank_ms: Annotated[
-        float, typer.Option(min=0, max=1000, help="Time blanked after each stimulus.")
-    ] = Windows.blank_ms,
+        float | None,
+        typer.Option(
+            min=0, max=1000, help="Time blanked after each stimulus.", show_default=str(Windows.blank_ms)
+        ),
+    ] = None,
     onset_ms: Annotated[
-        float, typer.Option(min=0, max=1000, help="Earliest start of the M-wave.")
-    ] = Windows.onset_ms,
+        float | None,
+        typer.Option(
+            min=0, max=1000, help="Earliest start of the M-wave.", show_default=str(Windows.onset_ms)
+        ),
+    ] = None,
     end_ms: Annotated[
-        float, typer.Option(min=0, max=1000, help="Latest end of the M-wave.")
-    ] = Windows.end_ms,
+        float | None,
+        typer.Option(min=0, max=1000, help="Latest end of the M-wave.", show_default=str(Windows.end_ms)),
+    ] = None,
     *,
     options: ReadOptions,
 ) -> None:
@@ -41,7 +48,9 @@ def command(
 
     signal = read_signal(path, options)
     weak = read_signal(template, options) if template else None
-    result = evaluate(signal, Windows(blank_ms, onset_ms, end_ms), weak)
+    given = {"blank_ms": blank_ms, "onset_ms": onset_ms, "end_ms": end_ms}
+    chosen = {name: time_ms for name, time_ms in given.items() if time_ms is not None}
+    result = evaluate(signal, Windows(**chosen) if chosen else None, weak)
 
     header = ("burst", "start_s", "stimuli", "peak_to_peak", "norm")
     rows = [
@@ -69,4 +78,7 @@ def command(
     for row in [header, *rows[:_PRINTED_BURSTS]]:
         print("".join(cell.rjust(14) for cell in row))
     print(f"{len(result.stimuli)} stimuli in {len(rows)} burst(s); 1-norm {cumulative[-1]:.5g}.")
+    used, largest = result.windows, max(burst.peak_to_peak for burst in result.bursts)
+    found = f"The largest M-wave is {largest:.4g} peak to peak" if largest else "There is no M-wave"
+    print(f"{found}; the window was {used.onset_ms:.3g} to {used.end_ms:.3g} ms after the stimulus.")
     print(f"Wrote {out}. The method is tested on synthetic signals only, so check mwave.png.")

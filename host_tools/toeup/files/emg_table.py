@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from toeup.errors import ToeupError
+from toeup.files.clocks import find_axis, is_time
 from toeup.files.envelope import check_emg_rate, envelope
 from toeup.files.names import given_unit, plain, split_unit
 from toeup.files.notes import listing, note, quote
@@ -15,7 +16,7 @@ from toeup.files.options import ReadOptions
 from toeup.files.plausibility import RateWatch
 from toeup.files.resampling import resample_whole
 from toeup.files.table import Table
-from toeup.files.timing import StepChecker, find_axis, is_time
+from toeup.files.timing import StepChecker
 
 MAX_ROWS = 5_000_000
 _TABLE_NAMES = ("subject", "trial", "ta_envelope", "ta_raw")

@@ -18,7 +18,7 @@ _SPELLINGS = {
         "us usec micros microseconds": 1e-6,
         "ns nanoseconds": 1e-9,
     },
-    "acc": {"m_s2 m_s_2 ms2 ms_2 mps2 m_s_s mss": 1.0, "g": GRAVITY_M_S2, "mg": GRAVITY_M_S2 / 1000},
+    "acc": {"m_s2 m_s_2 m_sec2 ms2 ms_2 mps2 m_s_s mss": 1.0, "g": GRAVITY_M_S2, "mg": GRAVITY_M_S2 / 1000},
     "gyr": {
         "dps deg_s degs deg_sec degrees_s deg_per_s deg": 1.0,
         "rad_s rads rad_sec radps rad_per_s rad": DEG_PER_RAD,
@@ -43,6 +43,11 @@ def plain(name: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", text.casefold()))
 
 
+def split_words(name: str) -> str:
+    """As `plain`, but 'AccX (mG)' becomes 'acc_x_mg'."""
+    return plain(re.sub(r"^[^(\[]*", lambda part: re.sub(r"(?<=[a-z])(?=[A-Z])", "_", part[0]), name))
+
+
 def split_unit(name: str, quantity: str) -> tuple[str, float | None]:
     """A name without the unit at its end, and that unit's size if it has one."""
     words = plain(name).split("_")
@@ -50,10 +55,6 @@ def split_unit(name: str, quantity: str) -> tuple[str, float | None]:
         if size := UNITS[quantity].get("_".join(words[start:])):
             return "_".join(words[:start]), size
     return "_".join(words), None
-
-
-def is_unit(cell: str) -> bool:
-    return any(plain(cell) in sizes for sizes in UNITS.values())
 
 
 def given_unit(text: str | None, quantity: str) -> float | None:

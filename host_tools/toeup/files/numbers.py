@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
-_MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
+MISSING = frozenset(("", "-", "na", "n/a", "#n/a", "null", "none"))
 _SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'"})
 # 1,234 and 1.234 read either way, and so say nothing about the file's decimal mark.
 _EITHER = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -51,4 +51,4 @@ def with_point(cell: str, mark: str | None) -> str:
 
 def parse(cell: str, mark: str | None) -> float:
     """The cell's value, or NaN where it is left open."""
-    return math.nan if cell.strip().lower() in _MISSING else float(with_point(cell, mark))
+    return math.nan if cell.strip().lower() in MISSING else float(with_point(cell, mark))

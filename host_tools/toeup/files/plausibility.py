@@ -71,23 +71,28 @@ def _window_means(values: np.ndarray, size: int) -> np.ndarray:
 
 
 class SensorWatch:
-    """Takes a sensor's six columns as they stand in the file, and in the end gives their units."""
+    """Takes a sensor's columns as they stand in the file, and in the end gives their units."""
 
-    def __init__(self, table: Table, columns: Sequence[int], period_s: float) -> None:
-        self._table, self._columns, self._period_s = table, columns, period_s
-        self._rates = [RateWatch(table, column, period_s) for column in columns[3:]]
+    def __init__(
+        self, table: Table, period_s: float, acc: Sequence[int] = (), gyr: Sequence[int] = ()
+    ) -> None:
+        self._table, self._period_s, self._acc, self._gyr = table, period_s, acc, gyr
+        self._rates = [RateWatch(table, column, period_s) for column in gyr]
         self._hardest = (0.0, 0, 0)  # the acceleration, its line and its column
         self._gravity: list[float] = []  # one a block
         self._weakest, self._strongest = (np.inf, 0), (0.0, 0)  # a second's mean acceleration and its line
         self._tilts = 0
         self._tilted_deg = self._turned = 0.0
 
-    def add(self, values: np.ndarray, lines: np.ndarray) -> None:
-        values = values.clip(-1e30, 1e30)  # so that squares cannot overflow
+    def add(self, acc: np.ndarray | None, gyr: np.ndarray | None, lines: np.ndarray) -> None:
+        # Clipped, so that squares cannot overflow.
+        values = np.hstack([part for part in (acc, gyr) if part is not None]).clip(-1e30, 1e30)
         for axis, rate in enumerate(self._rates):
-            rate.add(values[:, 3 + axis], lines)
+            rate.add(values[:, axis - 3], lines)
+        if acc is None:
+            return
         row, axis = divmod(int(np.abs(values[:, :3]).argmax()), 3)
-        self._hardest = max(self._hardest, (abs(values[row, axis]), lines[row], self._columns[axis]))
+        self._hardest = max(self._hardest, (abs(values[row, axis]), lines[row], self._acc[axis]))
         # Over a second a limb's own accelerations largely cancel, and gravity remains.
         size = min(round(1 / self._period_s), len(values))
         if size * self._period_s > 0.5 or not self._gravity:
@@ -95,7 +100,8 @@ class SensorWatch:
             self._gravity.append(float(np.median(gravity)))
             self._weakest = min(self._weakest, (gravity.min(), lines[gravity.argmin() * size]))
             self._strongest = max(self._strongest, (gravity.max(), lines[gravity.argmax() * size]))
-        self._compare_tilt_with_rate(values)
+        if gyr is not None:
+            self._compare_tilt_with_rate(values)
 
     def _compare_tilt_with_rate(self, values: np.ndarray) -> None:
         size = round(_TILT_WINDOW_S / self._period_s)
@@ -109,8 +115,8 @@ class SensorWatch:
         self._tilted_deg += tilt_deg[clear].sum()
         self._turned += ((means[:-1, 3] + means[1:, 3])[clear] / 2 * _TILT_WINDOW_S).sum()
 
-    def _place(self, first: int) -> str:
-        names = (quote(self._table.header[self._columns[first + axis]]) for axis in (0, 2))
+    def _place(self, columns: Sequence[int]) -> str:
+        names = (quote(self._table.header[column]) for column in columns[::2])
         return f"{self._table.path} columns {' to '.join(names)}"
 
     def acc_unit(self, stated: float | None) -> float:
@@ -119,7 +125,7 @@ class SensorWatch:
         fitting = [(w, u) for w, u in (("m/s2", 1), ("g", GRAVITY_M_S2)) if low <= gravity * u <= high]
         if stated is None and fitting:
             word, stated = fitting[0]
-            note(f"{self._place(0)} state no unit; gravity shows {word}")
+            note(f"{self._place(self._acc)} state no unit; gravity shows {word}")
         if stated is None or not low <= gravity * stated <= high:
             remedy = (
                 f"if they are in {fitting[0][0]}, add --acc-unit {fitting[0][0]}"
@@ -127,7 +133,8 @@ class SensorWatch:
                 else "export m/s2 or g with gravity left in, or pick the other sensor by --sensor"
             )
             raise ToeupError(
-                f"{self._place(0)}: gravity reads {gravity * (stated or 1):.3g}, not 9.8 m/s2; {remedy}"
+                f"{self._place(self._acc)}: gravity reads {gravity * (stated or 1):.3g}, "
+                f"not 9.8 m/s2; {remedy}"
             )
         if self._hardest[0] * stated > _MAX_ACC_M_S2:
             raise ToeupError(
@@ -137,7 +144,7 @@ class SensorWatch:
         for value, line in (self._weakest, self._strongest):
             if not low / 3 <= value * stated <= high * 3:
                 note(
-                    f"{self._place(0)}: gravity reads {value * stated:.3g} m/s2 near line {line}; "
+                    f"{self._place(self._acc)}: gravity reads {value * stated:.3g} m/s2 near line {line}; "
                     "check whether the sensor dropped out or the unit changes, and cut that stretch"
                 )
         return stated
@@ -153,12 +160,14 @@ class SensorWatch:
             elif swept < _LEAST_SWEEP:
                 word, stated = "rad/s", DEG_PER_RAD
             else:
-                raise ToeupError(f"{self._place(3)} state no unit and barely move; add {UNIT_OPTIONS['gyr']}")
-            note(f"{self._place(3)} state no unit; the movement shows {word}")
+                raise ToeupError(
+                    f"{self._place(self._gyr)} state no unit, and show none; add {UNIT_OPTIONS['gyr']}"
+                )
+            note(f"{self._place(self._gyr)} state no unit; the movement shows {word}")
         if swept * stated < _LEAST_SWEEP and peak * stated <= _MAX_RATE_RAD_S and not options.gyro_unit:
             raise ToeupError(
-                f"{self._place(3)} never pass {peak * stated:.3g} deg/s though the sensor clearly turns; "
-                "if they are in rad/s add --gyro-unit rad/s, else check the gyro"
+                f"{self._place(self._gyr)} never pass {peak * stated:.3g} deg/s though the sensor clearly "
+                "turns; if they are in rad/s add --gyro-unit rad/s, else check the gyro"
             )
         for rate in self._rates:
             rate.check(stated, options)

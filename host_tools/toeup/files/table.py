@@ -1,19 +1,19 @@
 """Any CSV, delimited text or xlsx file as a header and blocks of rows, in bounded memory."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain, islice
+from itertools import accumulate, chain, islice
 from operator import itemgetter
 from pathlib import Path
 
 import numpy as np
 
 from toeup.errors import ToeupError
-from toeup.files import numbers
-from toeup.files.names import is_unit, plain
+from toeup.files import dates, numbers
+from toeup.files.names import plain
 from toeup.files.notes import listing, note, quote
 from toeup.files.options import ReadOptions
 from toeup.files.rows import Known, Row, SheetRows, TextRows
@@ -21,6 +21,7 @@ from toeup.files.text import first_bytes
 
 _BLOCK_CELLS = 26_000
 _SAMPLE_ROWS = 300
+_MOST_HEADER_ROWS = 4
 
 
 def _filled(cells: list[str]) -> int:
@@ -32,8 +33,13 @@ def _is_number_like(cell: str) -> bool:
     return re.match(r"\s*[+-]?[.,]?\d", cell) is not None
 
 
+def spread(cells: list[str], width: int) -> list[str]:
+    """A row of merged cells, with each one's text in all its columns."""
+    return list(accumulate((cells + [""] * width)[:width], lambda before, cell: cell.strip() or before))
+
+
 class Table:
-    """The header is the row with most of the `known` names; whatever stands above it is a title."""
+    """The header is the row with most of the `known` names, and the rows of words below it."""
 
     def __init__(
         self, path: Path | str, known: Collection[str] | Known, options: ReadOptions | None = None
@@ -59,11 +65,21 @@ class Table:
             self._header_end, header = 0, [f"#{number + 1}" for number in range(_filled(head[0][1]))]
         else:
             self._header_end, header = head.pop(0)
+        self._names, below = header, []
+        while head and len(below) < _MOST_HEADER_ROWS and self._is_heading(head[0][1], head[-1][1]):
+            self._header_end, cells = head.pop(0)
+            below += [cells] * (cells != header)
+        if below and any(
+            under.strip() and not name.strip() for name, under in zip(header + [""], below[0], strict=False)
+        ):
+            width = max(_filled(header), _filled(below[0]))
+            header = list(
+                map(" ".join, zip(spread(header, width), below.pop(0) + [""] * width, strict=False))
+            )
         self.header = [cell.strip() for cell in header[: _filled(header)]]
-        self.units = [""] * len(self.header)
-        if head and self._is_unit_row(head[0][1]):
-            self._header_end, units = head.pop(0)
-            self.units = (units + self.units)[: len(self.header)]
+        self.units = [
+            " ".join(cell for row in below for cell in row[at : at + 1]) for at in range(len(self.header))
+        ]
         if not head:
             raise ToeupError(
                 f"{self.path} has no rows of data below its header; check that something was recorded"
@@ -80,8 +96,9 @@ class Table:
         self._told_of_cut = False
 
     @staticmethod
-    def _is_unit_row(cells: list[str]) -> bool:
-        return any(map(is_unit, cells)) and not any(map(_is_number_like, cells))
+    def _is_heading(cells: list[str], data: list[str]) -> bool:
+        words = any(cell.strip().lower() not in (*numbers.MISSING, "nan") for cell in cells)
+        return words and not any(map(_is_number_like, cells)) and any(map(_is_number_like, data))
 
     def find(self, name: str) -> int | None:
         """The index of the column called `name`, in any case or spacing. '#3' is the third column."""
@@ -136,7 +153,7 @@ class Table:
         for line, cells in self._rows:
             if line <= self._header_end or not (cells and cells[0].strip() or "".join(cells).strip()):
                 continue
-            if len(cells) < self._least_width and cells[0].startswith(("#", "//")):
+            if cells == self._names or (len(cells) < self._least_width and cells[0].startswith(("#", "//"))):
                 continue
             if short:
                 raise ToeupError(f"{short}; complete or delete that line")
@@ -208,10 +225,20 @@ class Block:
             quick = [cell.replace(",", ".") for cell in cells] if mark == "comma" else cells
             with suppress(ValueError):
                 return np.fromiter(map(float, [cell or "nan" for cell in quick]), float, len(cells))
-        values = np.empty(len(cells))
-        for row, cell in enumerate(cells):
+        return self._each(column, lambda cell: numbers.parse(cell, mark))
+
+    def dates(self, column: int, exact: bool = False) -> np.ndarray:
+        """In seconds. Only if they must be `exact` may one be missing, and may none read two ways."""
+        day_first = dates.is_day_first(self.text(column) if exact else self.labels(column))
+        if exact and day_first is None:
+            raise ToeupError(f"{self.table.path} has dates that read two ways; write them as in 2026-12-21")
+        return self._each(column, lambda cell: dates.seconds(cell, bool(day_first)) if cell else np.nan)
+
+    def _each(self, column: int, parse: Callable[[str], float]) -> np.ndarray:
+        values = np.empty(len(self.rows))
+        for row, cell in enumerate(self.text(column)):
             try:
-                values[row] = numbers.parse(cell, mark)
+                values[row] = parse(cell)
             except ValueError as error:
                 place = self.table.place(self.lines[row], column)
                 raise ToeupError(f"{place}: {quote(cell)} {error}") from None

@@ -1,20 +1,19 @@
-"""A table's time axis: where it comes from, its unit, and whether it runs evenly forward."""
+"""A table's times: reading them, leaving out repeated rows, and whether they run evenly forward."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from operator import itemgetter
 
 import numpy as np
 
 from toeup.errors import ToeupError
-from toeup.files.names import UNIT_OPTIONS, given_unit, split_unit
-from toeup.files.notes import note, quote
-from toeup.files.options import MAX_RATE_HZ, MIN_RATE_HZ, ReadOptions
+from toeup.files.notes import note
+from toeup.files.options import ReadOptions
 from toeup.files.table import Block, Table
 
 MAX_HOURS = 24
+DAY_S = 86_400
 BRIDGED_GAP_S = 0.05
-_TIME_NAMES = ("time", "t", "timestamp", "time_stamp", "elapsed", "elapsed_time", "zeit", "时间")
-# Narrower than a factor of 1000, so that at most one unit fits.
-_LIKELY_RATES_HZ = (20, 10_000)
 
 
 @dataclass(frozen=True)
@@ -22,17 +21,16 @@ class TimeAxis:
     column: int | None  # None: the rows are counted
     unit_s: float  # one unit of that column, or one row
     period_s: float
-    wrap: int = 0  # where a packet counter starts again from 0
+    wrap: int = 0  # where a counter or a time of day starts again from 0
+    is_text: bool = False
+    keeps_origin: bool = True  # or else time counts from the first sample
+    clock: "TimeAxis | None" = None  # the times that a given rate replaces
 
     def read(self, block: Block, rows_before: int) -> np.ndarray:
         """The block's times, still in the column's own unit."""
         if self.column is None:
             return np.arange(len(block.rows), dtype=float) + rows_before
-        return block.numbers([self.column])[:, 0]
-
-
-def is_time(name: str) -> bool:
-    return split_unit(name, "time")[0] in _TIME_NAMES
+        return block.dates(self.column) if self.is_text else block.numbers([self.column])[:, 0]
 
 
 def typical_step(times: np.ndarray) -> float:
@@ -41,56 +39,41 @@ def typical_step(times: np.ndarray) -> float:
     return float(np.median(steps[steps > 0])) if (steps > 0).any() else np.nan
 
 
-def time_column(table: Table, options: ReadOptions) -> tuple[int | None, float | None]:
-    """The time column, if any, and its unit in seconds, if stated."""
-    given = given_unit(options.time_unit, "time")
-    for ours, theirs in options.columns.items():
-        if is_time(ours):
-            mapped = table.require(theirs)
-            return mapped, given or split_unit(ours, "time")[1] or split_unit(table.label(mapped), "time")[1]
-    column = table.find("time_s")
-    if column is None:
-        found = [index for index, name in enumerate(table.header) if is_time(name)]
-        column = table.only(found, "a time (--column time=NAME picks one)")
-    return column, None if column is None else given or split_unit(table.label(column), "time")[1]
+class TimedRows:
+    """Blocks and their times, less each row that repeats a recent one's time and `columns`."""
 
+    def __init__(self, table: Table, axis: TimeAxis, columns: Sequence[int]) -> None:
+        self._table, self._axis, self._told = table, axis, False
+        self._stamp = (axis.clock or axis).column
+        self._key = itemgetter(self._stamp or 0, *columns)
 
-def find_axis(table: Table, first: Block, options: ReadOptions) -> TimeAxis:
-    """The axis that --rate gives, or else the time column."""
-    if options.rate_hz:
-        return TimeAxis(None, 1 / options.rate_hz, 1 / options.rate_hz)
-    column, unit_s = time_column(table, options)
-    if column is None:
-        raise ToeupError(
-            f"{table.path} has no column time_s and states no rate; add --rate HZ or --column time=NAME"
-        )
-    place = f"{table.path} column {quote(table.header[column])}"
-    try:
-        step = typical_step(first.numbers([column])[:, 0])
-    except ToeupError as error:
-        raise ToeupError(f"{error}, or give --rate HZ in place of the times") from None
-    if np.isnan(step):
-        # A lone sample needs no rate, and times that never rise are reported with their line later.
-        return TimeAxis(column, unit_s or 1, 0.01)
-    unit_s = unit_s or _infer_unit(place, step)
-    if not 0.99 * MIN_RATE_HZ <= 1 / (step * unit_s) <= 1.01 * MAX_RATE_HZ:
-        raise ToeupError(
-            f"{place} advances {step * unit_s:g} s a row, outside {MIN_RATE_HZ} to {MAX_RATE_HZ} Hz; "
-            f"if its unit is wrong add {UNIT_OPTIONS['time']}, or give --rate HZ"
-        )
-    return TimeAxis(column, unit_s, step * unit_s)
+    def _fresh(self, block: Block, before: list[list[str]]) -> list[bool]:
+        seen = set(map(self._key, before))
+        return [key not in seen and not seen.add(key) for key in map(self._key, block.rows)]  # type: ignore[func-returns-value]
 
-
-def _infer_unit(place: str, step: float) -> float:
-    low, high = _LIKELY_RATES_HZ
-    for word, unit_s in (("seconds", 1), ("milliseconds", 1e-3), ("microseconds", 1e-6)):
-        # A step of 1 may be a millisecond or a mere row number.
-        if 0.99 * low <= 1 / (step * unit_s) <= high and step != 1:
-            note(f"{place} states no unit; read as {word}, which makes {1 / (step * unit_s):.5g} Hz")
-            return unit_s
-    raise ToeupError(
-        f"{place} advances {step:g} a row in no stated unit; add {UNIT_OPTIONS['time']}, or --rate HZ"
-    )
+    def __iter__(self) -> Iterator[tuple[Block, np.ndarray]]:
+        axis, rows, last = self._axis, 0, None
+        before: list[list[str]] = []
+        repeats = first_line = 0
+        for block in self._table.blocks():
+            if self._stamp is not None:
+                fresh, before = np.array(self._fresh(block, before)), block.rows
+                if not fresh.all():
+                    repeats, first_line = repeats + np.sum(~fresh), first_line or block.lines[~fresh][0]
+                    block = Block(
+                        self._table, block.lines[fresh], [block.rows[at] for at in np.flatnonzero(fresh)]
+                    )
+            if block.rows:
+                times = axis.read(block, rows)
+                if axis.wrap:
+                    times = np.unwrap(np.append(times[0] if last is None else last, times), period=axis.wrap)[
+                        1:
+                    ]
+                rows, last = rows + len(times), times[-1]
+                yield block, times * axis.unit_s
+        if repeats and not self._told:
+            note(f"{self._table.path} line {first_line}: {repeats} row(s) from here on are repeats; left out")
+        self._told = True
 
 
 class StepChecker:
@@ -116,7 +99,7 @@ class StepChecker:
         if (steps <= 0).any():
             row = np.argmax(steps <= 0)
             if steps[row] == 0:
-                problem = "time stands still; delete the repeated row, or give --rate HZ if times are rounded"
+                problem = "time stands still; delete one of the rows, or give --rate HZ if times are rounded"
             else:
                 problem = (
                     f"time runs backwards by {-steps[row]:.4g} s; sort the rows, or split the runs there"

@@ -7,11 +7,13 @@ import numpy as np
 
 from toeup.errors import ToeupError
 from toeup.files.c3d import C3d, is_c3d
+from toeup.files.clocks import find_axis, is_clock, is_time, stated_rate_hz
 from toeup.files.names import plain
-from toeup.files.notes import listing
+from toeup.files.notes import listing, note
 from toeup.files.options import ReadOptions
 from toeup.files.table import Table
-from toeup.files.timing import find_axis, is_time
+from toeup.files.timing import TimedRows
+from toeup.mwave.sweeps import read_sweeps, title_rows
 
 MAX_SAMPLES = 10_000_000
 MIN_RATE_HZ = 1000
@@ -24,6 +26,7 @@ class Signal:
     start_s: float
     rate_hz: float
     values: np.ndarray
+    sweep_samples: int = 0  # if it is sweeps of this length, laid end to end
 
 
 def _is_emg(name: str) -> bool:
@@ -33,7 +36,7 @@ def _is_emg(name: str) -> bool:
 def _emg_column(table: Table, options: ReadOptions) -> int:
     if "emg" in options.columns:
         return table.require(options.columns["emg"])
-    others = [index for index, name in enumerate(table.header) if not is_time(name)]
+    others = [index for index, name in enumerate(table.header) if not is_clock(name)]
     found = [index for index in others if _is_emg(table.header[index])] or others
     if len(found) != 1:
         raise ToeupError(f"{table.path} has {listing(table.header)}; name the raw EMG with --column emg=NAME")
@@ -42,11 +45,23 @@ def _emg_column(table: Table, options: ReadOptions) -> int:
 
 def _read_table(path: Path, options: ReadOptions) -> Signal:
     table = Table(path, lambda name: is_time(name) or _is_emg(name), options)
+    rate_hz = options.rate_hz or stated_rate_hz(title_rows(table))
+    axis = (
+        None
+        if rate_hz and len(title_rows(table)) > len(table.above)
+        else find_axis(table, next(table.blocks()), options)
+    )
+    rate_hz = 1 / axis.period_s if axis else rate_hz
+    assert rate_hz
+    if "emg" not in options.columns and (sweeps := read_sweeps(table, rate_hz)) is not None:
+        note(
+            f"{path} was read as {len(sweeps)} sweeps at {rate_hz:.5g} Hz; --column emg=NAME takes one signal"
+        )
+        return Signal(path, "its sweeps", 0, rate_hz, sweeps.ravel(), sweeps.shape[1])
     column = _emg_column(table, options)
-    axis = find_axis(table, next(table.blocks()), options)
     parts, count = [], 0
-    for block in table.blocks():
-        parts.append((block.lines, axis.read(block, count) * axis.unit_s, block.numbers([column])[:, 0]))
+    for block, time_s in TimedRows(table, axis or find_axis(table, next(table.blocks()), options), [column]):
+        parts.append((block.lines, time_s, block.numbers([column])[:, 0]))
         count += len(block.rows)
         if count > MAX_SAMPLES:
             raise ToeupError(f"{path} is over the limit of {MAX_SAMPLES} samples; split it")

@@ -9,19 +9,22 @@ from typing import Any
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from toeup.measures import BAND_DEG
 
 MAX_POINTS = 300
-_COLOURS = ("#1f5f9e", "#c2620a")
+_COLOURS = ("#1f5f9e", "#c2620a", "#7b4aa8", "#52606d", "#b3261e", "#0b8a8f")
+MAX_LINES = len(_COLOURS)
 _TARGET = "#2c7a45"
 _STYLE: Any = {
     "svg.fonttype": "none",
     "svg.hashsalt": "toeup",
     "font.size": 10,
     "axes.formatter.useoffset": False,
+    "text.parse_math": False,
 }
 
 
@@ -81,12 +84,29 @@ def sequence(
     return svg.getvalue()
 
 
-def over_stride(phases_pct: np.ndarray, curves: np.ndarray, y_label: str, target_deg: float = np.nan) -> str:
+def over_stride(
+    phases_pct: np.ndarray, curves: Mapping[str, np.ndarray], y_label: str, target_deg: float = np.nan
+) -> str:
+    """The median of each set of curves, and the band that holds eight in ten of them."""
     svg = io.StringIO()
     with _chart("Stride, from heel strike to heel strike (%)", y_label, svg) as axes:
-        low, median, high = np.nanpercentile(curves, (10, 50, 90), axis=0)
-        axes.plot(phases_pct, median, color=_COLOURS[0], label="Median")
-        axes.fill_between(phases_pct, low, high, color=_COLOURS[0], alpha=0.2, lw=0, label="8 strides in 10")
+        for colour, (name, each) in zip(_COLOURS, curves.items(), strict=False):
+            if np.isfinite(each).any():
+                low, median, high = np.nanpercentile(each, (10, 50, 90), axis=0)
+                axes.plot(phases_pct, median, color=colour, label=name)
+                band = "8 strides in 10" if len(curves) == 1 else None
+                axes.fill_between(phases_pct, low, high, color=colour, alpha=0.2, lw=0, label=band)
         _target(axes, phases_pct[[0, -1]], np.full(2, target_deg))
         axes.set_xlim(0, 100)
+    return svg.getvalue()
+
+
+def by_day(days: np.ndarray, values: np.ndarray, y_label: str) -> str:
+    """A bar for each of these dates. A day without one is a day without wear."""
+    svg = io.StringIO()
+    with _chart("Day", y_label, svg) as axes:
+        axes.bar(days, values, color=_COLOURS[0])
+        axes.set_xlim(days.min() - 3, days.max() + 3)
+        locator = AutoDateLocator(minticks=3, maxticks=7)
+        axes.xaxis.set(major_locator=locator, major_formatter=ConciseDateFormatter(locator))
     return svg.getvalue()

@@ -8,6 +8,7 @@ import jinja2
 
 import fes
 from fes.unit import faults
+from toeup.label import Label
 
 MAX_TEXT_CHARS = 200
 
@@ -33,12 +34,14 @@ class Listing:
     caption: str
     header: tuple[str, ...]
     rows: list[tuple[str, ...]]
+    leading: bool = False  # above the charts
 
 
 @dataclass
 class Page:
     title: str
     measured_on: str
+    finding: str = ""
     facts: dict[str, str] = field(default_factory=dict)
     tiles: list[Tile] = field(default_factory=list)
     charts: list[Chart] = field(default_factory=list)
@@ -51,6 +54,10 @@ def duration(seconds: float) -> str:
     if minutes >= 60:
         return f"{minutes // 60} h {minutes % 60} min"
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"
+
+
+def label_facts(label: Label) -> dict[str, str]:
+    return {name.capitalize(): text for name, text in label._asdict().items() if text}
 
 
 def explain_fault(name: str) -> str:

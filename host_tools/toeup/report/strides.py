@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy.ndimage import median_filter
+from scipy.signal import find_peaks
 
-from fes.gait.events import HEEL_STRIKE, MID_SWING
+from fes.gait.events import HEEL_STRIKE, MID_SWING, SWING_START
 from toeup.measures import PHASES_PCT
 from toeup.report.trace import Trace
 
@@ -16,13 +17,20 @@ _USUAL_LANDING_TICKS = 30
 _MARGIN_TICKS = 10
 _LIFT_TICKS = 20
 _LANDING_TICKS = 10
+_LEAST_PUSH_OFF_DEG = 10
+_SHORTEST_STRIDE_TICKS = 60
 
 
 @dataclass(frozen=True)
 class Strides:
     """One entry for each swing that the firmware found. NaN where the trace cannot tell."""
 
+    time_s: np.ndarray  # of mid-swing
+    stride_s: np.ndarray  # since the last
+    swing_s: np.ndarray
+    stance_s: np.ndarray  # before the swing
     peak_pitch_deg: np.ndarray
+    mid_swing_ankle_deg: np.ndarray
     target_pitch_deg: np.ndarray
     landing_ankle_deg: np.ndarray
     target_ankle_deg: np.ndarray
@@ -31,6 +39,7 @@ class Strides:
     charge_uc: np.ndarray
     cadence_per_min: np.ndarray
     unstimulated: np.ndarray
+    incomplete: np.ndarray  # rows of it were lost
     undetected: int
     pitch_curves_deg: np.ndarray  # [whole strides, PHASES_PCT], heel strike to heel strike
     ankle_curves_deg: np.ndarray
@@ -81,6 +90,24 @@ def _landing_ankle_deg(trace: Trace, swing: int, landing: int) -> float:
     return float(trace.ankle_deg[max(end - _LANDING_TICKS, 0) : max(end, 1)].mean())
 
 
+def events_from_pitch(pitch_deg: np.ndarray) -> np.ndarray:
+    """With no shank sensor: the toe is lowest as it leaves the floor, and next peaks as it lands."""
+    events = np.zeros(len(pitch_deg), np.int8)
+    pitch_deg = np.nan_to_num(pitch_deg)
+    lows = find_peaks(-pitch_deg, prominence=_LEAST_PUSH_OFF_DEG, distance=_SHORTEST_STRIDE_TICKS)[0]
+    for low, end in zip(lows, [*lows[1:], len(events)], strict=False):
+        high = low + int(pitch_deg[low : min(end, low + _LONGEST_LANDING_TICKS)].argmax())
+        if high > low + 1:
+            events[[low, (low + high) // 2, high]] = SWING_START, MID_SWING, HEEL_STRIKE
+    return events
+
+
+def _swing_starts_s(trace: Trace, swings: np.ndarray, landings: np.ndarray) -> np.ndarray:
+    starts = np.append(-1, np.flatnonzero(trace.event == SWING_START))
+    latest = starts[np.searchsorted(starts, swings) - 1]
+    return np.where(latest > np.append(-1, landings[:-1])[: len(swings)], trace.time_s[latest], np.nan)
+
+
 def find_strides(trace: Trace) -> Strides:
     swings = np.flatnonzero(trace.event == MID_SWING)
     landings, marked = _landings(trace, swings)
@@ -98,16 +125,30 @@ def find_strides(trace: Trace) -> Strides:
                 widths_us.max(initial=0),
                 widths_us @ trace.current_ma[pulses] / 1000,
                 not trace.pulse_us[max(swing - _LIFT_TICKS, 0) : landing + 1].any(),
+                trace.lost[start:end].any(),
             )
         )
-    peak_deg, mean_us, widest_us, charge_uc, unstimulated = np.array(rows).reshape(-1, 5).T
+    peak_deg, mean_us, widest_us, charge_uc, unstimulated, lost = np.array(rows).reshape(-1, 6).T
+    incomplete = lost > 0
+    mean_us[incomplete] = widest_us[incomplete] = charge_uc[incomplete] = np.nan
     stride_s = np.diff(trace.time_s[swings])
-    skipped = _skipped(stride_s)
-    walking = (stride_s <= _LONGEST_STRIDE_S) & (skipped == 0)
-    whole = walking & marked[:-1] & marked[1:]
+    unbroken = np.diff(np.cumsum(trace.lost)[swings]) == 0
+    skipped = _skipped(stride_s) * unbroken
+    walking = (stride_s <= _LONGEST_STRIDE_S) & (skipped == 0) & unbroken
+    stride_s = np.append(np.nan, np.where(walking, stride_s, np.nan))[: len(swings)]
+    landed_s, lifted_s = (
+        np.where(marked, trace.time_s[landings], np.nan),
+        _swing_starts_s(trace, swings, landings),
+    )
+    whole = walking & marked[:-1] & marked[1:] & ~incomplete[1:]
     starts, ends = landings[:-1][whole], landings[1:][whole]
     return Strides(
+        time_s=trace.time_s[swings],
+        stride_s=stride_s,
+        swing_s=landed_s - lifted_s,
+        stance_s=np.where(np.isfinite(stride_s), lifted_s - np.roll(landed_s, 1), np.nan),
         peak_pitch_deg=peak_deg,
+        mid_swing_ankle_deg=trace.ankle_deg[swings].astype(float),
         target_pitch_deg=trace.target_pitch_deg[swings].astype(float),
         landing_ankle_deg=np.array(
             [
@@ -120,8 +161,9 @@ def find_strides(trace: Trace) -> Strides:
         widest_us=widest_us,
         charge_uc=charge_uc,
         # One leg's stride is two steps.
-        cadence_per_min=np.append(np.nan, np.where(walking, 120 / stride_s, np.nan))[: len(swings)],
-        unstimulated=unstimulated.astype(bool),
+        cadence_per_min=120 / stride_s,
+        unstimulated=unstimulated.astype(bool) & ~incomplete,
+        incomplete=incomplete,
         undetected=int(skipped.sum()),
         pitch_curves_deg=_curves(trace.pitch_deg, starts, ends),
         ankle_curves_deg=_curves(trace.ankle_deg, starts, ends),

@@ -1,9 +1,12 @@
 """A trace, read into the few numbers a report needs from each tick."""
 
+import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.ndimage import binary_opening
 
 from fes.gait.events import NAMES as EVENTS
 from toeup.errors import ToeupError
@@ -11,6 +14,8 @@ from toeup.files.notes import quote
 from toeup.files.options import ReadOptions
 from toeup.files.table import Block, Table
 from toeup.files.timing import StepChecker, TimeAxis, typical_step
+from toeup.label import Label
+from toeup.trace import ABOUT_COLUMNS, About
 
 REQUIRED = ("time_s", "event", "pitch_deg", "pulse_us")
 _RANGES = {
@@ -20,8 +25,11 @@ _RANGES = {
     "target_pitch_deg": (-90, 90),
     "target_ankle_deg": (-90, 90),
     "ankle_deg": (-360, 360),
+    "intensity_pct": (0, 100),
+    "lost": (0, 1),
 }
 _LISTED_FAULTS = 50
+_BRIDGED_TICKS = 3  # as a collection of garbage may cost
 
 
 @dataclass(frozen=True)
@@ -34,9 +42,34 @@ class Trace:
     target_pitch_deg: np.ndarray  # each target only while it is in force
     target_ankle_deg: np.ndarray
     ankle_deg: np.ndarray
+    intensity_pct: np.ndarray
+    lost: np.ndarray  # true within a stretch that never came from the unit, and is too long to bridge
+    lost_rows: int
     modes: list[str]
-    fault_counts: Counter[str] | None  # None if the trace does not record faults
-    first_faults: list[tuple[float, str]]
+    started: bool  # false if the unit was paused throughout
+    faults: "Onsets | None"  # None if the trace does not record them
+    warnings: "Onsets"
+    about: About
+
+
+class Onsets:
+    """A fault or warning stays in the trace until it has passed, so only its first tick counts."""
+
+    def __init__(self) -> None:
+        self.counts: Counter[str] = Counter()
+        self.first: list[tuple[float, str]] = []
+        self._cell = ""
+
+    def add(self, times_s: np.ndarray, cells: Iterable[str], several: bool) -> None:
+        for time_s, cell in zip(times_s.tolist(), cells, strict=True):
+            if cell != self._cell:
+                begun = (
+                    [word for word in cell.split() if word not in self._cell.split()] if several else [cell]
+                )
+                for word in filter(None, begun):
+                    self.counts[word] += 1
+                    self.first += [(time_s, word)] * (len(self.first) < _LISTED_FAULTS)
+                self._cell = cell
 
 
 def bounded(block: Block, name: str, low: float, high: float) -> np.ndarray:
@@ -63,15 +96,33 @@ def _events(block: Block, column: int) -> np.ndarray:
     return np.fromiter(map(EVENTS.index, words), np.int8)
 
 
+def _about(block: Block) -> About:
+    columns = {name: block.table.find(name) for name in ABOUT_COLUMNS}
+    # The writer put an apostrophe before anything that a spreadsheet would run.
+    cells = {
+        name: re.sub(r"^'(?=[=+@-])", "", block.text(at)[0]) for name, at in columns.items() if at is not None
+    }
+    fitting = dict(pair.partition("=")[::2] for pair in cells.get("fitting", "").split())
+    return About(cells.get("source", ""), Label(*(cells.get(name, "") for name in Label._fields)), fitting)
+
+
+def _bridge(columns: dict[str, np.ndarray]) -> np.ndarray:
+    """Draws the angles across short losses, and returns the long ones."""
+    lost = columns.pop("lost") == 1
+    long = binary_opening(lost, np.ones(_BRIDGED_TICKS + 1))
+    kept, short = np.flatnonzero(~lost), np.flatnonzero(lost & ~long)
+    for name in ("pitch_deg", "ankle_deg") if len(kept) else ():
+        columns[name][short] = np.interp(short, kept, columns[name][kept])
+    return long
+
+
 def read_trace(table: Table) -> Trace:
     time_column, event_column, _, pulse_column = (
-        table.require(name, "give a trace from toeup replay or simulate") for name in REQUIRED
+        table.require(name, "give a trace from toeup walk, replay or simulate") for name in REQUIRED
     )
-    fault_column, mode_column, aim_column = map(table.find, ("fault", "mode", "aim"))
+    texts = {name: table.find(name) for name in ("fault", "warnings", "mode", "aim", "state")}
     steps = StepChecker(table, TimeAxis(time_column, 1, 0.01), ReadOptions(accept=("gaps",)))
-    parts, modes, fault = [], set(), ""
-    fault_counts: Counter[str] = Counter()
-    first_faults: list[tuple[float, str]] = []
+    parts, modes, states, faults, warnings = [], set(), set(), Onsets(), Onsets()
     for block in table.blocks():
         time_s = block.numbers([time_column, pulse_column])[:, 0]
         if abs(typical_step(time_s) - 0.01) > 0.002:
@@ -80,21 +131,25 @@ def read_trace(table: Table) -> Trace:
             )
         steps.add(time_s, block.lines)
         signals = {name: bounded(block, name, *limits).astype(np.float32) for name, limits in _RANGES.items()}
-        aims = [""] * len(time_s) if aim_column is None else block.text(aim_column)
-        at_ankle = np.array([word.lower() == "ankle" for word in aims])
+        words = {name: [""] * len(time_s) if at is None else block.text(at) for name, at in texts.items()}
+        at_ankle = np.array([word.lower() == "ankle" for word in words["aim"]])
         signals["target_pitch_deg"][at_ankle] = signals["target_ankle_deg"][~at_ankle] = np.nan
         parts.append((time_s, _events(block, event_column), *signals.values()))
-        if mode_column is not None:
-            modes.update(block.text(mode_column))
-        # A fault stays in the trace until it is cleared, so only its first tick counts.
-        for row, word in enumerate(() if fault_column is None else block.text(fault_column)):
-            if word and word != fault:
-                fault_counts[word] += 1
-                if len(first_faults) < _LISTED_FAULTS:
-                    first_faults.append((time_s[row], word))
-            fault = word
+        modes.update(words["mode"])
+        states.update(words["state"])
+        faults.add(time_s, words["fault"], several=False)
+        warnings.add(time_s, words["warnings"], several=True)
     columns = dict(
         zip(("time_s", "event", *_RANGES), map(np.concatenate, zip(*parts, strict=True)), strict=True)
     )
-    counts = None if fault_column is None else fault_counts
-    return Trace(**columns, modes=sorted(modes - {""}), fault_counts=counts, first_faults=first_faults)
+    lost_rows, lost = int(np.sum(columns["lost"] == 1)), _bridge(columns)
+    return Trace(
+        **columns,
+        lost=lost,
+        lost_rows=lost_rows,
+        modes=sorted(modes - {""}),
+        started={word.lower() for word in states} != {"paused"},
+        faults=None if texts["fault"] is None else faults,
+        warnings=warnings,
+        about=_about(next(table.blocks())),
+    )

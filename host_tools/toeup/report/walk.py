@@ -1,28 +1,17 @@
 """The report on a walk: a trace, or a simulation with its true strides."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from toeup.measures import BAND_DEG, PHASES_PCT
 from toeup.report import charts
 from toeup.report.charts import MAX_POINTS
-from toeup.report.page import Chart, Listing, Page, Tile, duration, explain_fault
-from toeup.report.strides import Strides, find_strides
-from toeup.report.trace import Trace
+from toeup.report.page import Chart, Listing, Page, Tile, duration, explain_fault, label_facts
+from toeup.report.sources import Truth, Walk
+from toeup.report.strides import Strides
+from toeup.report.trace import Onsets, Trace
 
-_PITCH = "Toe pitch (°), toe up positive"
-_ANKLE = "Ankle (°), toe up positive"
-
-
-@dataclass(frozen=True)
-class Truth:
-    """What the simulated leg really did, stride by stride."""
-
-    peak_pitch_deg: np.ndarray
-    min_clearance_mm: np.ndarray
-    charge_uc: np.ndarray
-    landing_ankle_deg: np.ndarray
+PITCH = "Toe pitch (°), toe up positive"
+ANKLE = "Ankle (°), toe up positive"
 
 
 def _known(values: np.ndarray) -> np.ndarray:
@@ -60,7 +49,7 @@ def _add_ankle(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
     if len(targets_deg):
         page.facts["Target ankle"] = _span(targets_deg, "°")
     if np.isfinite(strides.ankle_curves_deg).any():
-        svg = charts.over_stride(PHASES_PCT, strides.ankle_curves_deg, _ANKLE, usual_deg)
+        svg = charts.over_stride(PHASES_PCT, {"Median": strides.ankle_curves_deg}, ANKLE, usual_deg)
         caption = "Toe pitch less the shank's tilt, as the units estimate them; 0° is quiet standing."
         caption += " The target is from mid-swing to landing." * bool(len(targets_deg))
         page.charts.append(Chart("Ankle over the stride", caption, svg))
@@ -73,7 +62,7 @@ def _add_ankle(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
         _add_share_within(page, landed_deg - target_deg)
         caption = "The mean over the last 100 ms of swing" + (", on the simulated leg." if truth else ".")
         page.charts.append(
-            _by_stride("Ankle at landing by stride", caption, _ANKLE, {"Ankle": landed_deg}, target_deg)
+            _by_stride("Ankle at landing by stride", caption, ANKLE, {"Ankle": landed_deg}, target_deg)
         )
 
 
@@ -82,7 +71,7 @@ def _add_pitch(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
     usual_deg = float(np.median(targets_deg)) if len(targets_deg) else np.nan
     estimate = "The foot unit's estimate; 0° is standing."
     if np.isfinite(strides.pitch_curves_deg).any():
-        svg = charts.over_stride(PHASES_PCT, strides.pitch_curves_deg, _PITCH, usual_deg)
+        svg = charts.over_stride(PHASES_PCT, {"Median": strides.pitch_curves_deg}, PITCH, usual_deg)
         page.charts.append(
             Chart(
                 "Toe pitch over the stride",
@@ -91,7 +80,7 @@ def _add_pitch(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
             )
         )
     elif np.isfinite(trace.pitch_deg).any():
-        svg = charts.sequence(trace.time_s - trace.time_s[0], {"Pitch": trace.pitch_deg}, "Time (s)", _PITCH)
+        svg = charts.sequence(trace.time_s - trace.time_s[0], {"Pitch": trace.pitch_deg}, "Time (s)", PITCH)
         page.charts.append(Chart("Toe pitch", estimate, svg))
     else:
         page.cannot_show.append("Toe pitch over the stride: there was no foot sensor.")
@@ -112,7 +101,7 @@ def _add_pitch(page: Page, trace: Trace, strides: Strides, truth: Truth | None) 
     caption = (
         "The simulated leg's true pitch." if truth else "The highest pitch from mid-swing to heel strike."
     )
-    page.charts.append(_by_stride("Peak pitch by stride", caption, _PITCH, {"Peak": peaks_deg}, target_deg))
+    page.charts.append(_by_stride("Peak pitch by stride", caption, PITCH, {"Peak": peaks_deg}, target_deg))
 
 
 def _add_dose(page: Page, trace: Trace, strides: Strides, truth: Truth | None) -> None:
@@ -124,7 +113,7 @@ def _add_dose(page: Page, trace: Trace, strides: Strides, truth: Truth | None) -
     detail = f"median of {len(pulses):,} pulses; {_span(widths_us, ' µs')}"
     page.tiles.append(Tile("Pulse width", f"{np.median(widths_us):.0f} µs", detail))
     if len(strides.width_curves_us):
-        svg = charts.over_stride(PHASES_PCT, strides.width_curves_us, "Pulse width (µs)")
+        svg = charts.over_stride(PHASES_PCT, {"Median": strides.width_curves_us}, "Pulse width (µs)")
         page.charts.append(Chart("Pulse width over the stride", "Zero means no stimulation.", svg))
     if len(strides.widest_us):
         lines = {"Mean": strides.mean_width_us, "Widest": strides.widest_us}
@@ -143,13 +132,19 @@ def _add_dose(page: Page, trace: Trace, strides: Strides, truth: Truth | None) -
         page.charts.append(_by_stride("Charge by stride", caption, "Charge (µC)", {"Charge": charge_uc}))
 
 
-def _add_steps(page: Page, strides: Strides, truth: Truth | None) -> None:
+def _add_timing(page: Page, strides: Strides) -> None:
     if len(known := _known(strides.cadence_per_min)):
         page.tiles.append(
             Tile("Cadence", f"{np.median(known):.0f} steps/min", "median, two steps to a stride")
         )
         lines = {"Cadence": strides.cadence_per_min}
         page.charts.append(_by_stride("Cadence", "Pauses are left out.", "Steps a minute", lines))
+    if len(swing_s := _known(strides.swing_s)) and len(stance_s := _known(strides.stance_s)):
+        value = f"{np.median(swing_s):.2f} s, {np.median(stance_s):.2f} s"
+        page.tiles.append(Tile("Swing, stance", value, "medians, between the detected events"))
+
+
+def _add_missed(page: Page, strides: Strides, truth: Truth | None) -> None:
     if truth:
         missed, scuffs = int(np.sum(truth.charge_uc == 0)), int(np.sum(truth.min_clearance_mm <= 0))
         page.tiles.append(Tile("Missed steps", f"{missed:,}", "strides without a pulse", alert=missed > 0))
@@ -173,44 +168,56 @@ def _add_steps(page: Page, strides: Strides, truth: Truth | None) -> None:
         page.cannot_show.append("Strides, cadence and missed steps: the trace has no swing in it.")
 
 
-def _add_faults(page: Page, trace: Trace) -> None:
-    if trace.fault_counts is None:
-        page.cannot_show.append("Faults: the trace does not record them.")
-        return
-    count = trace.fault_counts.total()
-    detail = ", ".join(name for name, _ in trace.fault_counts.most_common(3))
-    page.tiles.append(Tile("Faults", f"{count:,}", detail, alert=count > 0))
+def _add_onsets(page: Page, title: str, onsets: Onsets, start_s: float) -> None:
+    count = onsets.counts.total()
+    detail = ", ".join(name for name, _ in onsets.counts.most_common(3))
+    page.tiles.append(Tile(f"{title}s", f"{count:,}", detail, alert=count > 0))
     if count:
         rows: list[tuple[str, ...]] = [
-            (duration(time_s - trace.time_s[0]), name, explain_fault(name))
-            for time_s, name in trace.first_faults
+            (duration(time_s - start_s), name, explain_fault(name)) for time_s, name in onsets.first
         ]
         caption = f"The first {len(rows)} of {count:,}." if count > len(rows) else ""
-        page.listings.append(Listing("Faults", caption, ("After", "Fault", "Meaning"), rows))
+        page.listings.append(Listing(f"{title}s", caption, ("After", title, "Meaning"), rows))
 
 
-def walk_page(trace: Trace, truth: Truth | None, facts: dict[str, str]) -> Page:
-    if truth:
-        page = Page(
-            "Simulated walk", "Simulation: the firmware drove a model of a leg. No person was measured."
-        )
-        page.cannot_show.append("How a real person responds: muscle, fatigue and gait are the model's.")
+def _add_troubles(page: Page, trace: Trace, strides: Strides) -> None:
+    if trace.faults is None:
+        page.cannot_show.append("Faults: the trace does not record them.")
     else:
-        page = Page(
-            "Walk report",
-            "The firmware's decisions, run on a computer. If this trace replays a recording, the pulses are "
-            "those it would have given: the recorded foot did not respond to them.",
-        )
-        page.cannot_show.append("The effect of stimulation on a replayed walk, and toe clearance or scuffs.")
-    strides = find_strides(trace)
-    page.facts.update(facts)
+        _add_onsets(page, "Fault", trace.faults, trace.time_s[0])
+    if trace.warnings.counts:
+        _add_onsets(page, "Warning", trace.warnings, trace.time_s[0])
+    if trace.lost_rows:
+        count = int(strides.incomplete.sum())
+        detail = f"{count:,} strides lack some figures for it"
+        page.tiles.append(Tile("Lost rows", f"{trace.lost_rows:,}", detail, alert=count > 0))
+
+
+def walk_page(walk: Walk) -> Page:
+    trace, strides, truth, kind = walk.trace, walk.strides, walk.truth, walk.kind
+    page = Page(kind.title, kind.measured_on, cannot_show=[kind.cannot_show])
+    page.facts = label_facts(walk.label) | walk.facts
     if trace.modes:
         page.facts.setdefault("Mode", ", ".join(trace.modes))
+    if not trace.started:
+        page.facts["Stimulation"] = "off"
+    elif len(intensities_pct := _known(trace.intensity_pct)):
+        page.facts["Intensity"] = _span(intensities_pct, "%")
     count = len((truth or strides).peak_pitch_deg)
     page.tiles.append(Tile("Strides", f"{count:,}", f"in {duration(trace.time_s[-1] - trace.time_s[0])}"))
     _add_pitch(page, trace, strides, truth)
     _add_ankle(page, trace, strides, truth)
     _add_dose(page, trace, strides, truth)
-    _add_steps(page, strides, truth)
-    _add_faults(page, trace)
+    _add_timing(page, strides)
+    if walk.is_foot_only:
+        page.cannot_show.append(
+            "Pulses and the ankle: both need a shank sensor. These strides are the foot's."
+        )
+    elif trace.started or truth:
+        _add_missed(page, strides, truth)
+    _add_troubles(page, trace, strides)
+    if trace.about.fitting:
+        page.listings.append(
+            Listing("Fitting", "", ("Parameter", "Value"), list(trace.about.fitting.items()))
+        )
     return page

@@ -19,7 +19,7 @@ from toeup.sim.patient import Patient
 from toeup.sim.simulation import Outcome, simulate
 from toeup.sim.target import Target
 from toeup.sim.wearer import Wearer
-from toeup.trace import Row, write_trace
+from toeup.trace import About, Row, write_trace
 
 NO_STIMULATION = "none"
 _RUN_VERSION = 1
@@ -37,6 +37,7 @@ def write_walk(
     settings: Settings,
     strides: int,
     weights: bytes | None = None,
+    about: About | None = None,
 ) -> Outcome:
     """Simulate a walk, and write its trace.csv, strides.csv and run.json."""
     outcome = Outcome()
@@ -45,7 +46,7 @@ def write_walk(
     if stimulated:
         texts["mode"] = mode
     rows = simulate(lambda: Wearer(patient, seed, curves=True), texts, strides, outcome, stimulated, weights)
-    write_trace(folder / "trace.csv", _with_progress(rows, mode, outcome, strides))
+    write_trace(folder / "trace.csv", _with_progress(rows, mode, outcome, strides), about)
     with csv_writer(
         folder / "strides.csv", ("stride", *_MEASURES, "scuffed", "kind", "weak", *_TIMES, *_ANKLE)
     ) as out:

@@ -3,8 +3,8 @@
 import pytest
 
 from fes.console.commands import COMMANDS
-from fes.store.parameters import NAME, TABLE
 from fes.store.log import COLUMNS
+from fes.store.parameters import NAME, TABLE
 from support.console import PIN, Bench, walking
 
 

@@ -121,8 +121,8 @@ FAULTS = {
     "raw counts": (scaled([4, 5, 6], 131), "shank_gyr_y_dps.*beyond any leg"),
     "milliseconds": (scaled([0], 1000), "time_s.*--time-unit"),
     "clipped": (clipped(), "line 2, column 'shank_gyr_y_dps'.*clipped at 150.*--accept clipping"),
-    "backwards": (np.vstack([walk(3), walk(3)]), "line 302, column 'time_s'.*backwards"),
-    "repeated": (np.insert(walk(), 9, walk()[9], axis=0), "line 12.*stands still"),
+    "backwards": (np.vstack([walk(3), walk(3, start_s=0.5)]), "line 302, column 'time_s'.*backwards"),
+    "repeated": (np.insert(walk(), 9, walk()[9] * ([1] + [1.01] * 12), axis=0), "line 12.*stands still"),
     "gap": (np.delete(walk(), slice(100, 150), axis=0), "line 102.*gap of 0.5 s.*--accept gaps"),
 }
 
