@@ -9,7 +9,7 @@ import pytest
 from fes.store.parameters import MODES
 from toeup.files.recording import COLUMNS, open_recording
 from toeup.replay import replay
-from toeup.sim.resting import stand
+from toeup.sim.resting import stand, swing_leg
 from toeup.sim.walking import walk
 from toeup.sim.wearer import Wearer
 
@@ -85,10 +85,38 @@ def test_either_sensor_works_alone(tmp_path, walk_table):
 
 
 def test_a_recording_that_cannot_be_calibrated_gives_no_pulses_and_says_so(tmp_path):
-    rows, warnings = run(save(tmp_path, simulated(24, [stand(21), walk()])))
+    rows, warnings = run(save(tmp_path, simulated(24, [stand(22), walk()])))
     assert len(rows) == 2400
     assert not any(row.pulse_us for row in rows)
     assert ["shank" in warnings[0], "foot" in warnings[1]] == [True, True]
+
+
+def test_a_walk_that_starts_late_is_served_from_its_first_steps(tmp_path):
+    rows, warnings = run(save(tmp_path, simulated(52, [stand(3), swing_leg(20), stand(10), walk()]), "shank"))
+    assert not warnings and sum(row.event == "heel_strike" for row in rows[3600:]) >= 9
+
+
+def test_a_profile_sets_the_fitting_and_the_last_line_sums_up(toeup, tmp_path, walk_table):
+    (profile := tmp_path / "p.toml").write_text(
+        'format = "toeup-profile"\nversion = 1\nwearer = "P7"\n[settings]\n'
+        "current_ma = 22\nthreshold_us = 250\ntolerance_us = 300\ntarget_pitch_deg = 18"
+    )
+    options = ("--profile", profile, "--set", "current_ma=21", "--out")
+    done = toeup("replay", save(tmp_path, walk_table[:1500]), *options, tmp_path / "trace.csv")
+    assert toeup("simulate", "--strides", 2, *options, tmp_path / "run").returncode == 0
+    for folder in (tmp_path / "run", tmp_path):
+        rows = list(csv.DictReader((folder / "trace.csv").read_text().splitlines()))
+        widths_us = [int(row["pulse_us"]) for row in rows if row["pulse_us"] != "0"]
+        assert 250 <= min(widths_us) <= max(widths_us) <= 300
+        assert [rows[0][name] for name in ("wearer", "current_ma", "target_pitch_deg")] == [
+            "P7",
+            "21",
+            "18.0",
+        ]
+    strides = sum(row["event"] == "mid_swing" for row in rows)
+    assert (
+        done.stdout.count("\n") == 1 and f"15.0 s, {strides} strides, {len(widths_us)} pulses" in done.stdout
+    )
 
 
 def test_a_frozen_sensor_is_reported_and_the_replay_goes_on_after_it(tmp_path):

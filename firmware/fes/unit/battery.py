@@ -4,9 +4,9 @@ from fes.compat import const
 
 LOW_MV = const(3500)
 _RECOVERED_MV = const(3600)
-_FLAT_MV = const(3300)
+FLAT_MV = const(3300)
 _EMPTY_MV = const(3000)  # its protection may cut it off at any moment
-_NO_CELL_MV = const(2000)  # powered over USB
+NO_CELL_MV = const(2000)  # powered over USB
 _WINDOW_READINGS = const(10)
 _WARNING_WINDOWS = const(180)
 
@@ -35,8 +35,8 @@ class Battery:
         self.level_mv = level_mv
         self.low = level_mv < (_RECOVERED_MV if self.low else LOW_MV)
         self._low_windows = self._low_windows + 1 if self.low else 0
-        self.flat = level_mv < _FLAT_MV
+        self.flat = level_mv < FLAT_MV
         self.spent = level_mv < _EMPTY_MV or (self.flat and self._low_windows > _WARNING_WINDOWS)
 
     def needs_sleep(self) -> bool:
-        return self.flat and self.level_mv > _NO_CELL_MV
+        return self.flat and self.level_mv > NO_CELL_MV

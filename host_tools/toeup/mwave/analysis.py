@@ -139,7 +139,9 @@ def _is_high_passed(signal: Signal, stimuli: np.ndarray, mean_response: np.ndarr
     )
     whole = whole - np.median(signal.values[: max(stimuli[0] - lead, 1)])
     late = whole[len(whole) * 3 // 5 :]
-    return abs(whole.sum()) < 0.03 * np.abs(whole).sum() and np.ptp(late) > 0.02 * np.ptp(whole[lead * (1 + _LONGEST_SPIKE_MS) :])
+    return abs(whole.sum()) < 0.03 * np.abs(whole).sum() and np.ptp(late) > 0.02 * np.ptp(
+        whole[lead * (1 + _LONGEST_SPIKE_MS) :]
+    )
 
 
 def _locked(cleaned: np.ndarray, inside: np.ndarray, firsts: np.ndarray) -> np.ndarray:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 from types import SimpleNamespace
+from unittest import mock
 
 import pytest
 import serial
@@ -11,16 +12,15 @@ from prompt_toolkit.input import create_pipe_input
 from fes.settings import Settings
 from support.console import PIN, Bench
 from support.host_links import BLE, PORT
-from toeup.client import asking, connect, fitting, target
-from toeup.errors import ToeupError
+from toeup.client import asking, connect, pretest, target
 from toeup.sim.patient import TYPICAL
 from toeup.sim.pose import FREE, Pose
-from toeup.sim.resting import stand
-from toeup.sim.walking import walk
+from toeup.sim.resting import dangle, stand
+from toeup.sim.walking import stop, walk
 from toeup.sim.wearer import Wearer
 
 # At 35 mA: 20 us, 40 us and mark; 60 us, 80 us, back to 60 us and mark.
-PRETEST = ["35", "", "", "c", "", "", "b", "t"]
+PRETEST = ["35 mA", "", "", "c", "", "", "b", "t"]
 
 
 def _answers(*lines):
@@ -57,9 +57,13 @@ def _is_as_before(bench):
 @pytest.mark.parametrize(("link", "first"), [(PORT, []), (BLE, [PIN])])
 def test_a_bare_unit_is_fitted_calibrated_and_ready_to_walk(host, newcomer, link, first):
     newcomer.open_pairing_window()
-    done = host.run("fit", *link, "--step-us", 20, stdin=_answers(*first, *PRETEST, "", "17,5"))
+    done = host.run("fit", *link, "--step-us", 20, stdin=_answers(*first, *PRETEST, "", "17,5°"))
     assert done.status == 0, done.err
-    assert PIN not in done.out
+    assert (
+        PIN not in done.out
+        and "Stand still: 0 s" in done.out
+        and "Now walk, about ten steps: 5 s" in done.out
+    )
     assert {width for _, width, _ in newcomer.pulses} == {20, 40, 60, 80}
     assert {round(current) for _, _, current in newcomer.pulses} == {35}
     newcomer.reboot()
@@ -70,7 +74,7 @@ def test_a_bare_unit_is_fitted_calibrated_and_ready_to_walk(host, newcomer, link
 
 
 @pytest.mark.parametrize(
-    "answers", [["51"], ["0"], ["35", "", "", "q"], ["35", "", "c"], [*PRETEST, "x"]], ids=str
+    "answers", [["51"], ["0"], ["25 A"], ["35", "", "", "q"], ["35", "", "c"], [*PRETEST, "x"]], ids=str
 )
 def test_a_bad_answer_an_abort_or_an_early_end_changes_nothing(host, bench, answers):
     done = host.run("fit", *PORT, stdin=_answers(*answers))
@@ -117,13 +121,43 @@ def test_a_loose_electrode_ends_the_pretest(host, bench):
     assert done.status == 1 and "electrode" in done.err and _is_as_before(bench)
 
 
-def test_at_a_terminal_one_key_cuts_the_burst_and_a_held_enter_does_not_raise_it(host, bench):
+def test_at_a_terminal_a_stray_key_cuts_the_burst_and_keeps_the_progress(host, bench, capsys):
+    """A held Enter does not raise the width either."""
+    typed = {b"burst 40": "\r\r\rx"}
+    answers = iter(["", "", "c", "z", "", "t", "", "t"])
     with create_pipe_input() as terminal, connect(PORT[1]) as unit:
-        host.port.on_write = lambda data: data.startswith(b"burst") and terminal.send_text("\r\r\r ")
-        terminal.send_text("\r")
-        with pytest.raises(ToeupError, match="keeps its earlier fitting"):
-            fitting._pretest(unit, asking.Keys(terminal), "30", 10, {})
-        assert not bench.unit.armed and len(bench.pulses) <= 2
+        keyboard = asking.Keys(terminal)
+        keyboard.wait = lambda question: next(answers)
+        host.port.on_write = lambda data: terminal.send_text(typed.pop(data[:8], ""))
+        with mock.patch.object(pretest, "_BURST_S", 0):
+            values = pretest.Pretest(unit, keyboard, "30", 10).run(lambda: None)
+    widths_us = [width_us for _, width_us, _ in bench.pulses]
+    assert values == {"threshold_us": "30", "tolerance_us": "40"} and max(widths_us) == 40
+    assert widths_us.count(40) < widths_us.count(30) + 12
+    said = capsys.readouterr().out
+    assert said.count("Nothing is lost") == 2 and said.count("must lie above") == 1
+
+
+def test_after_an_early_calibration_each_burst_shows_its_lift_and_roll(host):
+    def visit():
+        yield stand(6)
+        yield walk(12)
+        yield stop()
+        yield dangle(999)
+
+    patient = replace(TYPICAL, side="left", eversion_deg_nm=-1.5)
+    with Bench(Wearer(patient, script=visit()), fitted=False, calibration=None) as bench:
+        host.plug(bench)
+        host.port.on_write = lambda data: (
+            data.startswith(b"burst 20 ") and bench.run(max(0, 30 - bench.time_s))
+        )
+        keys = ["50", "k", "", "", "n", "", "", "c", "", "", "r", "t", ""]
+        done = host.run("fit", *PORT, "--leg", "left", "--step-us", 20, stdin=_answers(*keys))
+        assert done.status == 0 and done.out.count("Calibrated.") == 1
+        assert re.search(r"try 2 at 80 us, 50 mA: lifted 2\d deg, rolled \d+ deg in. (The b|B)est", done.out)
+        assert bench.stored("settings").items() >= {"leg": "left", "threshold_us": "40"}.items()
+        said = host.run("console", *PORT, "-c", "burst 80").out
+        assert re.search(r"# try \d at 80 us, 50 mA: lifted 2\d deg, rolled \d+ deg in", said)
 
 
 def _lifting(holder):

@@ -1,10 +1,13 @@
 """`toeup profile`."""
 
+from types import SimpleNamespace
+
 import pytest
 
 from support.console import PIN
 from support.host_links import BLE, PORT
-from toeup.client.profile import read_profile
+from toeup.client import exporting
+from toeup.client.profile import read_label, read_profile
 
 PROFILE = """format = "toeup-profile"
 version = 1
@@ -83,3 +86,46 @@ def test_export_gives_the_prescription_and_not_the_wearers_lowering(host, bench,
     bench.ask(bench.pair(), "set current_ma 3")
     assert host.run("profile", "export", tmp_path / "p.toml", *PORT).status == 0
     assert read_profile(tmp_path / "p.toml")["current_ma"] == "30"
+
+
+@pytest.mark.parametrize("name", ["p.toml", "p.json"])
+def test_a_profile_carries_its_label_and_keeps_it_when_renewed(host, bench, tmp_path, name):
+    label = ("Zoë-7", "left", "2026-12-01", 'pads "up" \\ 2 cm 😀')
+    options = [
+        word for pair in zip(("--wearer", "--leg", "--date", "--note"), label, strict=True) for word in pair
+    ]
+    assert host.run("profile", "export", tmp_path / name, *PORT, *options).status == 0
+    assert read_label(tmp_path / name) == label
+    assert "profile of Zoë-7" in host.run("profile", "import", tmp_path / name, *PORT).out
+    bench.command("set ramp_ms 50")
+    assert host.run("profile", "export", tmp_path / name, *PORT, "--date", label[2]).status == 0
+    assert read_label(tmp_path / name) == label and read_profile(tmp_path / name)["ramp_ms"] == "50"
+
+
+@pytest.mark.parametrize(
+    ("options", "replaced"),
+    [
+        ([], False),
+        (["--wearer", "P8"], False),
+        (["--wearer", "p7", "--leg", "left"], False),
+        (["--wearer", "p7"], True),
+        (["--force"], True),
+    ],
+    ids=str,
+)
+def test_a_script_cannot_replace_what_may_be_another_wearers_file(host, bench, tmp_path, options, replaced):
+    (path := tmp_path / "p.toml").write_text('wearer = "P7"\nleg = "right"\n' + PROFILE)
+    done = host.run("profile", "export", path, *PORT, *options)
+    assert (done.status, read_profile(path)["current_ma"]) == ((0, "30") if replaced else (1, "22"))
+    assert replaced or "profile of 'P7'" in done.err
+
+
+def test_a_file_that_names_nobody_is_kept_aside_and_a_terminal_is_asked(host, bench, tmp_path, monkeypatch):
+    (path := tmp_path / "p.toml").write_text(PROFILE)
+    done = host.run("profile", "export", path, *PORT)
+    assert done.status == 0 and "22 mA" in done.err and (tmp_path / "p.earlier.toml").read_text() == PROFILE
+    monkeypatch.setattr(exporting, "sys", SimpleNamespace(stdin=SimpleNamespace(isatty=lambda: True)))
+    for answer, current_ma in (("", "22"), ("y", "30")):
+        path.write_text(PROFILE)
+        assert "Replace it?" in host.run("profile", "export", path, *PORT, stdin=answer + "\n").out
+        assert read_profile(path)["current_ma"] == current_ma

@@ -1,0 +1,1 @@
+"""The phone page: its sources, their assembly, and a server for it."""
