@@ -9,7 +9,7 @@ from fes.store import record
 from support import control
 from support.console import Bench, walker
 from toeup import board_profile
-from toeup.client.profile import read_profile
+from toeup.client.profile import read_label, read_profile
 from toeup.flashing.choices import Choices
 from toeup.sim.patient_file import find_patient
 
@@ -61,6 +61,13 @@ def test_a_version_1_unit_walks_and_its_log_goes_on(bench):
     bench.command("stop")
     bench.run(1)
     assert bench.pulses and [row[0] for row in bench.unit.usage.sessions] == [1, 2]
+
+
+def test_a_version_2_log_and_a_labelled_profile():
+    folder = V1.with_name("v2")
+    with Bench(files={"data/usage": (folder / "data/usage").read_bytes()}) as bench:
+        assert bench.command("log")[2] == "12,walking,20,14,222,908,,2026-12-21 09:56,14,100,0.6"
+    assert read_label(folder / "profile.toml") == ("P07", "right", "2026-12-21", "")
 
 
 def test_the_hosts_version_1_files():

@@ -16,7 +16,6 @@ class Tally:
         self.ticks += 1
         self.pulses += row.pulse_us > 0
         if row.event == "mid_swing":
-            self.strides += 1
             self._swinging, self._highest_deg = True, None
         if self._swinging and row.pitch_deg is not None:
             self._highest_deg = max(
@@ -24,6 +23,7 @@ class Tally:
             )
         if self._swinging and row.event == "heel_strike":
             self._swinging = False
+            self.strides += 1
             self._peaks += self._highest_deg is not None
             self._peaks_deg += self._highest_deg or 0
 

@@ -113,7 +113,7 @@ def test_a_profile_sets_the_fitting_and_the_last_line_sums_up(toeup, tmp_path, w
             "21",
             "18.0",
         ]
-    strides = sum(row["event"] == "mid_swing" for row in rows)
+    strides = sum(row["event"] == "heel_strike" for row in rows)
     assert (
         done.stdout.count("\n") == 1 and f"15.0 s, {strides} strides, {len(widths_us)} pulses" in done.stdout
     )

@@ -129,8 +129,12 @@ def report(unit: "Any") -> "list[tuple[str, object]]":
     pairs: "list[tuple[str, object]]" = [("width_us", width_us), ("current_ma", current_ma)]
     pairs.append(("roll_positive", "out" if leg else "right_edge_up"))
     for prefix, result in (("", None if isinstance(last, str) else last), ("best_", best)):
-        rolled = result and result[2] is not None
         pairs.append((prefix + "try", (result[0] if result else "") if prefix else number))
         pairs.append((prefix + "lift_deg", "%.1f" % result[1] if result else ""))
-        pairs.append((prefix + "roll_deg", "%.1f" % _outward_deg(result, leg) if rolled else ""))
+        pairs.append(
+            (
+                prefix + "roll_deg",
+                "%.1f" % _outward_deg(result, leg) if result and result[2] is not None else "",
+            )
+        )
     return pairs + [("summary", _summary(unit.placements))]

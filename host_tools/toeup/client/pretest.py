@@ -95,15 +95,17 @@ class Pretest:
                 unit.ask("stop")
         status = sound_status(unit)
         self._ended_tick = int(status["tick"])
-        if key is None:
+        placement = unit.placement() if key is None else ""
+        whole = key is None and "cut short" not in placement  # as by the unit's button
+        if whole:
             self.bursts[width_us] = rows
-            if placement := unit.placement():
-                print("  " + placement)
+        if placement:
+            print("  " + placement)
         # A width that the wearer has not felt must not be marked as one that they accept.
         if "low_headroom" in status.get("warnings", ""):
             print(f"The unit lacks the voltage for {width_us} us. Mark a narrower width, or renew the pads.")
             self._width_us = min(self._width_us, max(width_us - self._step_us, 0))
-        elif key in (None, "r", "b", "c", "t"):
+        elif whole or key in ("r", "b", "c", "t"):
             self._width_us = width_us
         return key
 

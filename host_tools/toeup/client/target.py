@@ -23,7 +23,7 @@ def ask_target(earlier: dict[str, str], is_new: bool, reach_deg: float | None) -
     aim, text = until_accepted(lambda: _parse(read_line(question), offered, earlier))
     if aim == "ankle" and reach_deg is None:
         print("With no foot data, the pre-test could not tell whether the foot lifts that far.")
-    elif aim == "ankle" and reach_deg is not None and reach_deg < float(text):
+    elif aim == "ankle" and reach_deg is not None and reach_deg < float(text) - 0.5:
         remedy = "fit again with more current or the pads moved, or lower target_ankle_deg"
         how = "could not lift the foot that far" if math.isfinite(reach_deg) else "hardly lifted the foot"
         print(f"The pre-test {how}; {remedy}.")

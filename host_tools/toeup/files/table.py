@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
-from itertools import accumulate, chain, islice
+from itertools import chain, islice
 from operator import itemgetter
 from pathlib import Path
 
@@ -35,7 +35,8 @@ def _is_number_like(cell: str) -> bool:
 
 def spread(cells: list[str], width: int) -> list[str]:
     """A row of merged cells, with each one's text in all its columns."""
-    return list(accumulate((cells + [""] * width)[:width], lambda before, cell: cell.strip() or before))
+    text = ""
+    return [text := cell.strip() or text for cell in (cells + [""] * width)[:width]]
 
 
 class Table:
@@ -65,7 +66,8 @@ class Table:
             self._header_end, header = 0, [f"#{number + 1}" for number in range(_filled(head[0][1]))]
         else:
             self._header_end, header = head.pop(0)
-        self._names, below = header, []
+        self._names = header
+        below: list[list[str]] = []
         while head and len(below) < _MOST_HEADER_ROWS and self._is_heading(head[0][1], head[-1][1]):
             self._header_end, cells = head.pop(0)
             below += [cells] * (cells != header)

@@ -90,7 +90,8 @@ def _compact(tree: ast.Module) -> tuple[list[str], list[int]]:
     pairs = zip(_statements(program), _statements(tree), strict=True)
     origins = {written.lineno: getattr(node, "lineno", 0) for written, node in pairs}
     sharing = _sharing(program)
-    lines, rows = [], [0]
+    lines: list[str] = []
+    rows = [0]
     for number, line in enumerate(text.splitlines(), 1):
         if number in sharing:
             lines[-1] += (" " if lines[-1].endswith(":") else "; ") + line.strip()

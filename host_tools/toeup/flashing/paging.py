@@ -126,7 +126,7 @@ def split(joined: ast.Module, pages: list[Page]) -> Iterator[ast.Module]:
         for name in defined([node for node in page if not isinstance(node, imports)]) - {"_0", "_1"}
     }
     _Loading(places).visit(joined)
-    texts = {node.value for node in ast.walk(joined) if isinstance(node, ast.Constant)}
+    texts: set[object] = {node.value for node in ast.walk(joined) if isinstance(node, ast.Constant)}
     for number, page in enumerate(pages):
         module = ast.Module(page, [])
         _Loading({name: at for name, at in places.items() if at != number}).visit(module)

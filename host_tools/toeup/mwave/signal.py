@@ -53,7 +53,8 @@ def _read_table(path: Path, options: ReadOptions) -> Signal:
     )
     rate_hz = 1 / axis.period_s if axis else rate_hz
     assert rate_hz
-    if "emg" not in options.columns and (sweeps := read_sweeps(table, rate_hz)) is not None:
+    named = "emg" in options.columns or sum(map(_is_emg, table.header)) == 1
+    if not named and (sweeps := read_sweeps(table, rate_hz)) is not None:
         note(
             f"{path} was read as {len(sweeps)} sweeps at {rate_hz:.5g} Hz; --column emg=NAME takes one signal"
         )

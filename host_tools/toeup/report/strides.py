@@ -111,6 +111,8 @@ def _swing_starts_s(trace: Trace, swings: np.ndarray, landings: np.ndarray) -> n
 def find_strides(trace: Trace) -> Strides:
     swings = np.flatnonzero(trace.event == MID_SWING)
     landings, marked = _landings(trace, swings)
+    if len(swings) and not marked[-1] and swings[-1] + _LONGEST_LANDING_TICKS > len(trace.event):
+        swings, landings, marked = swings[:-1], landings[:-1], marked[:-1]  # the trace ends within it
     # A burst spans a heel strike, so pulses are shared out in mid-stance.
     borders = [0, *(landings[:-1] + swings[1:]) // 2, len(trace.event)]
     rows = []

@@ -77,8 +77,9 @@ class Outside(Air):
         board.settle(end_us)
         unit = getattr(sys.modules.get("fes.boot"), "unit", None)
         state = getattr(unit, "state", "")
-        watched = getattr(unit, "want_raw", False) or getattr(unit, "traced", False)
-        self.tell("wait", "recording" if state == "paused" and watched else state)
+        if state == "paused" and unit:
+            state = "tracing" if getattr(unit, "traced", False) else "recording" if unit.want_raw else state
+        self.tell("wait", state)
         kind, order = self._order()
         while kind == "frame":
             channel, to, sender, data, key = order[:1] + [bytes.fromhex(text) for text in order[1:]]

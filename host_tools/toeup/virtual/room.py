@@ -27,9 +27,9 @@ _BOOT_S = 60
 _SAVING_S = 5
 _CATCH_UP_S = 0.2
 _UNREAD_BYTES = 1 << 20
-_ON_FOOT = ("walking", "calibrating", "recording")
+_ON_FOOT = ("walking", "calibrating", "recording", "tracing")
 _RISING_S = 1
-_STAND_FIRST_S = 3.5
+_STAND_FIRST_S = 3
 
 
 class Room:
@@ -109,13 +109,19 @@ class Room:
     def _script(self) -> Iterator["Activity"]:
         """The wearer gets up and walks when the unit calls for it, and otherwise lets the foot hang."""
         first = self._units[0]
+        tested = False
         while True:
-            while first.state not in _ON_FOOT:
+            recorded_s = 0.0
+            # A fitting records around each burst, and that is no call to walk.
+            while first.state not in ("walking", "calibrating", "tracing") and recorded_s < _RISING_S:
+                tested = tested or first.state == "testing"
+                recorded_s = recorded_s + 0.1 if first.state == "recording" and not tested else 0
                 yield dangle(0.1)
             yield stand(_RISING_S if first.state == "walking" else _STAND_FIRST_S)
-            while first.state in _ON_FOOT:
-                yield walk(1)
-            yield stop()
+            if first.state in _ON_FOOT:
+                while first.state in _ON_FOOT:
+                    yield walk(1)
+                yield stop()
 
 
 @contextmanager

@@ -115,6 +115,17 @@ def test_a_cable_pulled_at_any_stage_leaves_the_earlier_fitting(host, trigger):
         assert any(trigger in data for data in sent) or trigger == b"apply"
 
 
+def test_a_burst_that_the_units_button_cut_is_not_built_on(host, bench):
+    def press_once():
+        if bench.pulses and bench.pulses[-1][1] == 30:
+            host.port.on_read = lambda: None
+            bench.press()
+
+    host.port.on_read = press_once
+    done = host.run("fit", *PORT, stdin=_answers("", "", "", "", "q"))
+    assert "cut short" in done.out and done.out.count("Burst of 30 us") == 2
+
+
 def test_a_loose_electrode_ends_the_pretest(host, bench):
     bench.shank.stage.load_ohm = 1e9
     done = host.run("fit", *PORT, stdin=_answers(*PRETEST))

@@ -83,4 +83,6 @@ def test_the_log_is_csv_in_which_text_stays_text(host, bench, tmp_path):
     bench.run(1)
     assert host.run("log", *PORT, "--out", tmp_path / "log.csv").status == 0
     text = (tmp_path / "log.csv").read_text()
-    assert text.splitlines() == [",".join(COLUMNS), "1,'=1+1,7,0,0,0,"] and host.run("log", *PORT).out == text
+    header, row = text.splitlines()
+    assert header == ",".join(COLUMNS) and row.startswith("1,'=1+1,7,0,0,0,,20")
+    assert host.run("log", *PORT).out == text
