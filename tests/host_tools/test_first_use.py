@@ -29,7 +29,7 @@ def test_flash_fit_walk_change_and_flash_again(toeup, tmp_path, monkeypatch):
 
     first = flash_both()
     fitted = run("fit", "--port", SHANK, "--leg", "right", "--step-us", "20", input="\n".join(FITTING) + "\n")
-    assert re.search(r"200 us, 30 mA: lifted \d\d deg, rolled \d deg out", fitted)
+    assert re.search(r"200 us, 30 mA: lifted \d\d deg, rolled \d deg out", fitted), fitted
     run("walk", "--port", SHANK, "--seconds", "9", "--no-stimulation", "--out", "without.csv")
     run("walk", "--port", SHANK, "--seconds", "9", "--out", "with.csv")
     said = run("report", "without.csv", "with.csv", "--out", "report.html")

@@ -11,6 +11,7 @@ from toeup.client.unit import Unit
 
 _BURST_S = 1.5
 _RELAXING_TICKS = 60  # a foot that is still falling would spoil the next burst's measure
+_SITTING_TICKS = 500
 _NARROWEST_US, _WIDEST_US = find("threshold_us")[LOW], find("tolerance_us")[HIGH]
 _KEYS = """
 Seat the wearer with the foot free. Each burst lasts 1.5 s, and any key but Enter stops it at once.
@@ -26,7 +27,7 @@ class Pretest:
 
     def __init__(self, unit: Unit, keyboard: Keys, current_ma: str, step_us: int) -> None:
         self._unit, self._keyboard, self._current_ma, self._step_us = unit, keyboard, current_ma, step_us
-        self._width_us = self._threshold_us = self._ended_tick = 0
+        self._width_us = self._threshold_us = self._ready_tick = 0
         self.bursts: dict[int, Rows] = {}
 
     def run(self, calibrate: Callable[[], None]) -> dict[str, str]:
@@ -45,6 +46,7 @@ class Pretest:
             if key == "k":
                 calibrate()
                 print("Seat the wearer again.")
+                self._ready_tick = int(sound_status(self._unit)["tick"]) + _SITTING_TICKS
                 key = None
             else:
                 next_us = self._obey(key)
@@ -82,7 +84,7 @@ class Pretest:
         unit = self._unit
         with self._keyboard.lines():
             become_clinician(unit)
-        key = self._until(lambda status: not 0 <= int(status["tick"]) - self._ended_tick < _RELAXING_TICKS)
+        key = self._until(lambda status: not 0 < self._ready_tick - int(status["tick"]) <= _SITTING_TICKS)
         if key is not None:
             return key
         print(f"Burst of {width_us} us at {self._current_ma} mA", flush=True)
@@ -94,7 +96,7 @@ class Pretest:
             if key is not None:
                 unit.ask("stop")
         status = sound_status(unit)
-        self._ended_tick = int(status["tick"])
+        self._ready_tick = int(status["tick"]) + _RELAXING_TICKS
         placement = unit.placement() if key is None else ""
         whole = key is None and "cut short" not in placement  # as by the unit's button
         if whole:

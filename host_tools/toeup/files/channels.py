@@ -10,7 +10,7 @@ from toeup.files.notes import listing, note
 from toeup.files.options import SENSORS, ReadOptions
 from toeup.files.table import Table, spread
 
-QUANTITIES = {"acc": "acc|accel|acceleration|accelerometer|a", "gyr": "gyr|gyro|gyroscope|g"}
+QUANTITIES = {"acc": "acc|accel|acceleration|accelerometer|a", "gyr": "gyr|gyro|gyroscope|as|g"}
 SIGNALS = tuple((quantity, axis) for quantity in QUANTITIES for axis in "xyz")
 _OUR_UNITS = {"acc": "m_s2", "gyr": "dps"}
 _SIDES = {"left": "left", "l": "left", "right": "right", "r": "right"}
@@ -59,7 +59,7 @@ def parse_channel(name: str) -> Channel | None:
         words = re.sub(rf"(?<![^_])({known})([xyz])(?![^_])", r"\1_\2", stem).split("_")
         axes, named = [word for word in words if word in set("xyz")], set(words) & set(known.split("|"))
         unknown = set(words) - {*axes, *named, *SENSORS, *_SIDES, "sensor", "imu", "axis"}
-        named = {word for word in named if len(word) > 1 or not unknown and re.search(f"{word}_?[xyz]", stem)}
+        named = {word for word in named if len(word) > 2 or not unknown and re.search(f"{word}_?[xyz]", stem)}
         # Degrees alone could be an angle's.
         if (
             len(axes) == 1

@@ -148,7 +148,7 @@ def test_the_report_and_the_log_show_the_lift_that_the_leg_had(host, bench, tmp_
 
 def test_the_date_outlives_sleep_but_not_a_loss_of_power(host, bench):
     host.run("console", *PORT, "-c", "date 2026-12-21 09:30")
-    bench.run(0.1)
+    bench.run(2)
     bench.unit.idle_ticks = 10**9
     bench.run(1)
     bench.shank.rtc_offset_us += 86_400_000_000

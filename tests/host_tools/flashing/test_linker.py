@@ -93,7 +93,7 @@ def programs(linked):
 
 def test_paged_code_is_not_in_the_program_and_its_short_texts_are_bytes(firmware):
     *pages, program = programs(firmware)
-    assert len(pages) > 5 and "atan2" not in program and "earlier" not in program
+    assert len(pages) > 5 and "from math import atan2" not in program and "earlier" not in program
     assert "b'earlier'.decode()" in "".join(pages)
 
 

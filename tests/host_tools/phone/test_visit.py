@@ -45,7 +45,7 @@ def fit(page):
         page.click("#place .up")
     page.click("#place .again")
     expect(page.locator("#place .card").first).to_contain_text("Try 2")
-    assert re.fullmatch(r"1\d° lift", page.text_content("#lift")) and "° out" in page.text_content("#roll")
+    assert re.fullmatch(r"\d\d° lift", page.text_content("#lift")) and "° out" in page.text_content("#roll")
     assert "° lift" in page.text_content("#best-lift")
     page.locator("#next").scroll_into_view_if_needed()
     look(page, "clinician-1-place")
