@@ -3,6 +3,8 @@
 import csv
 import re
 
+import matplotlib
+
 from support.flashing import contents, isolate
 
 SHANK, FOOT = "virtual:units/shank", "virtual:units/foot"
@@ -11,6 +13,7 @@ FITTING = ["30", "k", "", *[""] * 4, "c", *[""] * 6, "t", "20"]
 
 
 def test_flash_fit_walk_change_and_flash_again(toeup, tmp_path, monkeypatch):
+    monkeypatch.setenv("MPLCONFIGDIR", matplotlib.get_cachedir())  # its list of fonts is not toeup's to keep
     isolate(monkeypatch, tmp_path / "home")
 
     def run(*arguments, **options):
