@@ -60,10 +60,12 @@ def test_only_drivers_import_hardware_and_no_firmware_imports_the_host(path):
 
 
 def test_only_the_gate_is_given_the_bridge():
-    users = {name(path) for path in FIRMWARE if any("drivers.bridge" in module for module in imports(path))}
-    assert users == {"fes/boot.py"}
+    drivers = ("drivers.bridge", "drivers.monitored")
+    users = {name(path) for path in FIRMWARE for module in imports(path) if any(d in module for d in drivers)}
+    assert users - {"fes/drivers/stage_test.py"} == {"fes/boot.py", "fes/drivers/monitored.py"}
     boot = (ROOT / "firmware/fes/boot.py").read_text()
-    assert boot.count("Bridge(") == boot.count("Gate(Bridge(") == 1
+    (made,) = [line.strip() for line in boot.splitlines() if "Bridge(" in line]
+    assert made.startswith("gate = Gate(") and made.count("Gate(") == 1
     assert {name(path) for path in FIRMWARE if "._bridge" in path.read_text("utf-8")} == {"fes/safety.py"}
     assert {name(path) for path in FIRMWARE if "RMT(" in path.read_text("utf-8")} == {"fes/drivers/bridge.py"}
 

@@ -105,3 +105,8 @@ def test_the_records_that_were_added_to_version_1():
             "error=ZeroDivisionError: divide by zero",
             "at=fes/control/learning.py:120",
         ]
+
+
+@pytest.mark.parametrize("name", ["board-pcb.json", "board-foot.json"])
+def test_a_version_2_board_profile_is_accepted(name):
+    assert list(board_profile.problems(json.loads((V1.with_name("v2") / name).read_bytes()))) == []

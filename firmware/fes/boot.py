@@ -6,6 +6,7 @@ from fes.compat import const, discard, shed
 from fes.console import Console
 from fes.drivers import imu, storage, system
 from fes.drivers.bridge import Bridge
+from fes.drivers.monitored import MonitoredBridge
 from fes.drivers.panel import Panel
 from fes.drivers.radio import Radio
 from fes.errors import Damaged, Refused
@@ -14,7 +15,7 @@ from fes.gait.sole import Sole
 from fes.link.shank_end import RadioFoot
 from fes.loop import Loop
 from fes.safety import Gate
-from fes.store import crash, record
+from fes.store import crash
 from fes.store.memory import Memory
 from fes.unit.foot import Foot
 from fes.unit.foot_sensor import FootSensor
@@ -22,6 +23,7 @@ from fes.unit.shank import Shank
 
 _WATCHDOG_MS = const(3000)  # for recovery only: the stage's enable lapses long before
 _FLASHING_WATCHDOG_MS = const(3600000)
+_PROFILE_FORMATS = (1, 2)
 
 unit: "Shank | Foot | None" = None
 
@@ -33,7 +35,8 @@ def _build_foot(profile: dict, identity: dict, memory: Memory) -> Foot:
 
 
 def _build_shank(profile: dict, identity: dict, memory: Memory) -> Shank:
-    gate = Gate(Bridge(profile))  # first: it turns the output off
+    # First: it turns the output off.
+    gate = Gate(MonitoredBridge(profile) if profile["wiring"] == "pcb" else Bridge(profile))
     buses = imu.open_buses(profile)
     foot: "FootSensor | RadioFoot | None" = None
     radio = None
@@ -52,10 +55,11 @@ def _build_shank(profile: dict, identity: dict, memory: Memory) -> Shank:
 
 
 def _build_unit(memory: Memory, identity: dict) -> "Shank | Foot":
-    system.set_clock()
     profile = json.loads(storage.read("board.json") or b"{}")
-    if not identity or profile.get("format") != record.VERSION:
+    if not identity or profile.get("format") not in _PROFILE_FORMATS:
         raise Damaged("no identity or board profile")
+    if profile["wiring"] != "foot":  # that one has time to spare, and its cell has not
+        system.set_clock()
     built = (_build_foot if identity["role"] == "foot" else _build_shank)(profile, identity, memory)
     if system.cut_short() == system.RUNNING:
         _keep_crash(memory, ["it hung, and the watchdog restarted it"])

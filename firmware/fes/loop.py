@@ -51,9 +51,10 @@ class Loop:
             begin_us = now_us()
             late_us = between_us(begin_us, due_us)
             missed_ticks = late_us // _TICK_US if late_us > 0 else 0
-            # A paused unit may take its time, as over a save.
-            if missed_ticks and not stalled and (unit.armed or unit.role == "foot"):
-                unit.overruns += missed_ticks
+            # A paused unit may take its time, as over a save or the stage's test.
+            if missed_ticks and not stalled:
+                if unit.role == "foot" or (unit.armed and unit.ticks != unit.begun_ticks):
+                    unit.overruns += missed_ticks
             due_us = ticks_add(due_us, (missed_ticks + 1) * _TICK_US)
             tick(missed_ticks + 1)
             took_us = between_us(now_us(), begin_us)

@@ -43,8 +43,11 @@ class Gate:
         self.armed = False
         self.fault = ""
 
-    def arm(self, settings: "Settings", purpose: int) -> None:
-        """Take the limits from `settings`. They are copied: nothing exceeds them until the next arming."""
+    def arm(self, settings: "Settings", purpose: int, resuming: bool = False) -> None:
+        """Take the limits from `settings`. They are copied: nothing exceeds them until the next arming.
+
+        The stage is tested first, unless it is `resuming` after a write to flash: a step may be on its way.
+        """
         if self.armed:
             raise Refused("already stimulating; 'stop' first")
         if settings.unset or not (
@@ -53,6 +56,9 @@ class Gate:
             and _MIN_RATE_HZ <= settings.frequency_hz <= _MAX_RATE_HZ
         ):
             raise Refused("not fitted; a clinician must set current_ma, threshold_us and tolerance_us")
+        failed = "" if resuming else self._bridge.test()
+        if failed:
+            raise Refused("the output stage failed its %s check; do not use this unit" % failed)
         self._purpose = purpose
         self._max_width_us = self._armed_width_us = settings.tolerance_us
         self._armed_ma = settings.current_ma
@@ -70,6 +76,9 @@ class Gate:
     def disarm(self) -> None:
         self._bridge.disable()
         self.armed = False
+
+    def is_overcharged(self) -> bool:
+        return self.armed and self._bridge.is_overcharged()
 
     def follow(self, settings: "Settings") -> None:
         """Take the wearer's tolerance and current, as far as they lie within the limits."""

@@ -17,6 +17,15 @@ class Bridge:
         self.kept_alive = self.missed_ticks = 0
         self.pulses = []
         self.reading = None
+        self.failure, self.tests, self.overcharged = "", 0, False
+
+    def test(self):
+        assert self.current_ma is None
+        self.tests += 1
+        return self.failure
+
+    def is_overcharged(self):
+        return self.overcharged
 
     def enable(self, current_ma):
         self.current_ma = current_ma
@@ -388,3 +397,28 @@ def test_rearming_forgets_the_fault():
     bench.gate.arm(bench.settings, WALK)
     assert bench.gate.fault == ""
     assert bench.run(30) == [10, 15]
+
+
+def test_a_stage_that_fails_its_test_is_not_armed():
+    bench = Bench()
+    bench.gate.disarm()
+    bench.bridge.failure = "rail"
+    with pytest.raises(Refused, match="^the output stage failed its rail check; do not use this unit$"):
+        bench.gate.arm(bench.settings, WALK)
+    assert (bench.gate.armed, bench.bridge.current_ma, bench.bridge.tests) == (False, None, 2)
+
+
+def test_resuming_after_a_write_skips_the_stages_test():
+    bench = Bench()
+    bench.gate.disarm()
+    bench.gate.arm(bench.settings, WALK, True)
+    assert (bench.gate.armed, bench.bridge.tests) == (True, 1)
+
+
+def test_the_rail_counts_only_while_armed():
+    bench = Bench()
+    assert not bench.gate.is_overcharged()
+    bench.bridge.overcharged = True
+    assert bench.gate.is_overcharged()
+    bench.gate.disarm()
+    assert not bench.gate.is_overcharged()

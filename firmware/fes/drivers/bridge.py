@@ -53,12 +53,13 @@ class Bridge:
         self._clear = Pin(pins["clear"], Pin.OUT, value=0)
         self._full_scale_ma = profile["current_full_scale_ma"]
         self._level = 0
-        self._start_us = self._alive_us = ticks_us()
+        self._start_us = self.alive_us = ticks_us()
         sleep_ms(100)  # an enable left by the run before the reset lapses
         self._clear_peaks()
         sleep_ms(1)
-        self._sense_current = _Sense(pins["sense_current"], profile["sense_mv_per_ma"])
-        self._sense_voltage = _Sense(pins["sense_voltage"], profile["sense_mv_per_v"])
+        if profile["wiring"] != "pcb":
+            self._sense_current = _Sense(pins["sense_current"], profile["sense_mv_per_ma"])
+            self._sense_voltage = _Sense(pins["sense_voltage"], profile["sense_mv_per_v"])
 
         self._second = None
         if profile["wiring"] == "direct":
@@ -74,6 +75,13 @@ class Bridge:
         for channel in (self._first, self._second):
             if channel:
                 channel.write_pulses(self._durations_us, [False] * len(self._levels))
+
+    def test(self) -> str:
+        """Names the check that the stage has failed. A hand-wired one has nothing to test itself with."""
+        return ""
+
+    def is_overcharged(self) -> bool:
+        return False
 
     def _clear_peaks(self) -> None:
         self._clear.value(1)
@@ -92,7 +100,7 @@ class Bridge:
         self._finish_pulse()
         self._current_set.duty_u16(min(65535, current_ma * 65535 // self._full_scale_ma))
         self._boost.value(1)
-        self._alive_us = ticks_us()
+        self.alive_us = ticks_us()
 
     def disable(self) -> None:
         self._finish_pulse()
@@ -105,8 +113,8 @@ class Bridge:
         """Call every tick while enabled. Returns how many ticks have been missed."""
         self._level = level = self._level ^ 1
         self._keepalive.value(level)
-        before_us = self._alive_us
-        self._alive_us = now_us = ticks_us()
+        before_us = self.alive_us
+        self.alive_us = now_us = ticks_us()
         gap_us = ticks_diff(now_us, before_us)
         return 0 if gap_us < 2 * _TICK_US else gap_us // _TICK_US - 1
 

@@ -1,4 +1,4 @@
-"""MPU-6050/6500 and LSM6DSOX/DS3TR-C over I2C, at +-8 g and +-2000 deg/s, with a watch on their health."""
+"""MPU-6050/6500, LSM6DS and QMI8658 sensors over I2C, at +-8 g and +-2000 deg/s, with a watch on them."""
 
 import time
 
@@ -13,15 +13,20 @@ if TYPE_CHECKING:
 SHANK_ADDRESSES = (0x68, 0x6A)
 FOOT_ADDRESSES = (0x69, 0x6B)
 
-_FIRST_LSM_ADDRESS = const(0x6A)
-_MPU_IDENTITIES = b"\x68\x70\x71\x72\x73\x98"  # 6050, 6500, relatives and clones
-_LSM_IDENTITIES = b"\x6a\x6c"
-# Register, value: wake; 42 Hz filters; 100 Hz; +-2000 deg/s; +-8 g.
-_MPU_SET_UP = b"\x6b\x01\x1a\x03\x1d\x03\x19\x09\x1b\x18\x1c\x10"
-# Register, value: block update and auto-increment; 104 Hz and +-8 g; 104 Hz and +-2000 deg/s.
-_LSM_SET_UP = b"\x12\x44\x10\x4c\x11\x4c"
+# A family's row: its lower address, its identity's register, its identities, then (register, value) pairs.
+# The first pair resets it, the rest set it up, and the last of them holds the gyro's range.
+_MPU = (
+    0x68,
+    0x75,
+    b"\x68\x70\x71\x72\x73\x98",  # 6050, 6500, relatives and clones
+    b"\x6b\x80\x6b\x01\x1a\x03\x1d\x03\x19\x09\x1c\x10\x1b\x18",  # wake; 42 Hz filters; 100 Hz; both ranges
+)
+_LSM = (0x6A, 0x0F, b"\x6a\x6c", b"\x12\x01\x12\x44\x10\x4c\x11\x4c")  # block update and increment; 104 Hz
+_QMI = (0x6A, 0x00, b"\x05", b"\x60\xb0\x02\x40\x03\x26\x08\x03\x04\x76")  # increment; 112 Hz; both on
+_QMI_IDENTITY = const(5)
 _MPU_DPS16_Q12 = const(3996)  # 16.4 LSB per deg/s
 _LSM_DPS16_Q12 = const(4588)  # 70 mdps per LSB
+_QMI_DPS16_Q12 = const(4096)
 
 _STALE_TICKS = const(6)  # a live sensor's noise never repeats this often
 _TRUSTED_TICKS = const(8)  # between looks at the gyro's range
@@ -57,6 +62,7 @@ class Imu:
         self.sample = [0] * 6
         self.identity = 0  # WHO_AM_I; 0 until a sensor has answered
         self.ok = False
+        self._set_up = _MPU[3]
         self.read = self._readings().__next__
         self.read()
 
@@ -67,10 +73,11 @@ class Imu:
         previous = 0
         while True:
             bus, address = place or self._places[0]
-            mpu = address < _FIRST_LSM_ADDRESS
-            register, scale = (0x3B, _MPU_DPS16_Q12) if mpu else (0x22, _LSM_DPS16_Q12)
+            mpu, qmi = address < _LSM[0], self.identity == _QMI_IDENTITY
+            register = 0x3B if mpu else 0x35 if qmi else 0x22
+            scale = _MPU_DPS16_Q12 if mpu else _QMI_DPS16_Q12 if qmi else _LSM_DPS16_Q12
             buffer = bytearray(14 if mpu else 12)
-            range_register, gyro_range = (0x1B, 0x18) if mpu else (0x11, 0x4C)
+            range_register, gyro_range = self._set_up[-2:]
             stale_ticks = trusted_ticks = 0
             # A failed read is tried again on every tick, so that the first good one is used.
             while place and stale_ticks < _SEARCH_TICKS:
@@ -92,6 +99,8 @@ class Imu:
                     continue
                 if mpu:
                     axh, axl, ayh, ayl, azh, azl, _, _, gxh, gxl, gyh, gyl, gzh, gzl = buffer
+                elif qmi:
+                    axl, axh, ayl, ayh, azl, azh, gxl, gxh, gyl, gyh, gzl, gzh = buffer
                 else:
                     gxl, gxh, gyl, gyh, gzl, gzh, axl, axh, ayl, ayh, azl, azh = buffer
                 ax = ((axh ^ 128) << 8 | axl) - 32768
@@ -119,22 +128,23 @@ class Imu:
     def _start(self, reset: bool) -> "tuple[SoftI2C, int] | None":
         """Find the sensor and set it up. Without `reset` it never sleeps."""
         for bus, address in self._places:
-            mpu = address < _FIRST_LSM_ADDRESS
-            try:
-                identity = bus.readfrom_mem(address, 0x75 if mpu else 0x0F, 1)
-                if identity not in (_MPU_IDENTITIES if mpu else _LSM_IDENTITIES):
+            for first_address, register, identities, set_up in (_MPU, _LSM, _QMI):
+                if address & ~1 != first_address:
                     continue
-                if reset:
-                    bus.writeto_mem(address, 0x6B if mpu else 0x12, b"\x80" if mpu else b"\x01")
-                    time.sleep_ms(100)
-                set_up = _MPU_SET_UP if mpu else _LSM_SET_UP
-                for i in range(0, len(set_up), 2):
-                    # 0x1D is the 6500's accelerometer filter; the 6050 has none.
-                    if set_up[i] != 0x1D or identity != b"\x68":
-                        bus.writeto_mem(address, set_up[i], set_up[i + 1 : i + 2])
-            except OSError:
-                continue
-            self.identity = identity[0]
-            self._places = [(bus, address)]
-            return bus, address
+                try:
+                    identity = bus.readfrom_mem(address, register, 1)
+                    if identity not in identities:
+                        continue
+                    for i in range(0 if reset else 2, len(set_up), 2):
+                        # 0x1D is the 6500's accelerometer filter; the 6050 has none.
+                        if set_up[i] != 0x1D or identity != b"\x68":
+                            bus.writeto_mem(address, set_up[i], set_up[i + 1 : i + 2])
+                        if not i:
+                            time.sleep_ms(100)
+                except OSError:
+                    break
+                self.identity = identity[0]
+                self._set_up = set_up
+                self._places = [(bus, address)]
+                return bus, address
         return None

@@ -4,10 +4,12 @@ import time
 
 import esp32
 import machine
-from machine import ADC, Pin
+from machine import ADC, PWM, Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Callable
+
     from fes.drivers.radio import Radio
 
 
@@ -16,7 +18,13 @@ class Panel:
         self._radio = radio
         pins = profile["pins"]
         self._led = Pin(pins["led"], Pin.OUT, value=0)
-        self._buzzer = Pin(pins["buzzer"], Pin.OUT, value=0)
+        # A buzzer sounds by itself or needs a tone, and a foot unit may have none.
+        self._buzz: "Callable[[int], object]" = abs
+        self._loud = 32768 if "buzzer_hz" in profile else 1
+        if "buzzer_hz" in profile:
+            self._buzz = PWM(Pin(pins["buzzer"]), freq=profile["buzzer_hz"], duty_u16=0).duty_u16
+        elif "buzzer" in pins:
+            self._buzz = Pin(pins["buzzer"], Pin.OUT, value=0).value
         self._battery = ADC(Pin(pins["battery"]), atten=ADC.ATTN_11DB)
         self._divider = profile["battery_divider"]
         self._button = Pin(pins["button"], Pin.IN, Pin.PULL_UP)
@@ -35,7 +43,7 @@ class Panel:
 
     def show(self, led: int, buzzer: int) -> None:
         self._led.value(led)
-        self._buzzer.value(buzzer)
+        self._buzz(buzzer * self._loud)
 
     def battery_mv(self) -> int:
         return self._battery.read_uv() * self._divider // 1000

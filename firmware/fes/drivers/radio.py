@@ -27,11 +27,10 @@ class Radio:
         self._espnow = espnow.ESPNow()
         self._station: "network.WLAN | None" = None
         self._on = self.crowded = False
-        self.restart()
+        self.start()
 
-    def restart(self) -> None:
-        """Wi-Fi too, which takes about 0.1 s."""
-        self.close()
+    def start(self) -> None:
+        """Starting Wi-Fi stalls for about 0.05 s, and so does `close`."""
         if self.crowded:
             return
         try:

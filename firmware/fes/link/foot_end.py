@@ -12,6 +12,9 @@ if TYPE_CHECKING:
     from fes.drivers.radio import Radio
 
 _UNHEARD_TICKS = const(1000)  # then it stops sending, to spare the battery
+# Unheard and still, it switches its radio off, and listens for two of a searching shank's beacons at a time.
+_DOZE_TICKS = const(200)
+_LISTEN_TICKS = const(25)
 
 
 class ShankLink:
@@ -30,6 +33,8 @@ class ShankLink:
         self._nonce = -1
         self._kind = self._clock = self._sequence = self._request = self.linked_ticks = 0
         self._revive_in_ticks = frames.REVIVE_TICKS
+        self._awake_ticks = _UNHEARD_TICKS
+        self._doze_ticks = 0
 
     def listen(self, elapsed_ticks: int) -> bool:
         """Follow the shank's clock and requests. True if it was heard."""
@@ -89,11 +94,25 @@ class ShankLink:
             axes = self._sensor.axes() or [0] * 6  # a calibration may have begun since
             struct.pack_into("<6h", self._buffer, len(self._frame) - 2 * frames.RAW_BYTES, *axes)
 
-    def revive(self) -> bool:
-        """Call once a tick. Restarts a radio that may have gone deaf or mute."""
+    def revive(self, moving: bool) -> bool:
+        """Call once a tick. Dozes, wakes, or restarts a radio that may have gone deaf or mute."""
+        if self._doze_ticks:
+            self._doze_ticks = 0 if moving else self._doze_ticks - 1
+            if self._doze_ticks:
+                return False
+            self._awake_ticks = _LISTEN_TICKS
+            self._revive_in_ticks = frames.REVIVE_TICKS
+            self._radio.start()
+            return True
+        self._awake_ticks = _UNHEARD_TICKS if moving else self._awake_ticks - 1
         self._revive_in_ticks -= 1
-        if self._revive_in_ticks > 0:
+        if self._awake_ticks <= 0 and not self.linked_ticks:
+            self._doze_ticks = _DOZE_TICKS
+            self._radio.close()
+        elif self._revive_in_ticks <= 0:
+            self._revive_in_ticks = frames.REVIVE_AGAIN_TICKS
+            self._radio.close()
+            self._radio.start()
+        else:
             return False
-        self._revive_in_ticks = frames.REVIVE_AGAIN_TICKS
-        self._radio.restart()
         return True

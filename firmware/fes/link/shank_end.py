@@ -18,6 +18,8 @@ _LINKED_BEACON_TICKS = const(100)  # rare, since a send can block
 _MUTE_TICKS = const(6000)  # after a send has blocked: steps matter more than feedback
 _COUNTED_TICKS = const(200)
 _PATCHY_TICKS = const(10)  # of those, with no pitch at all
+_WAKING_TICKS = const(500)  # for a dozing foot unit to answer
+_CHECK_IN_TICKS = const(30000)  # a foot unit that hears nothing for 20 minutes goes to sleep
 
 
 def _pitch_cdeg(frame: bytearray, at: int) -> int:
@@ -28,6 +30,7 @@ class RadioFoot:
     """Through a short gap the ankle is taken to hold its angle, and `flags` has CARRIED.
 
     When the missed pitches then come, `late` is true for that tick, and `late_cdeg` is the highest.
+    While it is `dozing` the radio is off.
     """
 
     def __init__(self, radio: "Radio", nonce: int) -> None:
@@ -46,7 +49,8 @@ class RadioFoot:
         self.pitch_cdeg = self.late_cdeg = self.flags = self.battery_mv = self.loss_pct = 0
         self.age_ticks = 1  # a frame waits for the shank's next tick
         self.has_slack_work = True
-        self.present = self.late = self.differs = self._patchy = False
+        self.present = self.late = self.differs = self.dozing = self._patchy = self._expected = False
+        self._until_ticks = 0  # when a doze ends, or the wait for an answer after it
 
     def poll(self, ticks: int, rate_dps16: int) -> None:
         """Drain the radio. `ticks` is the shank's clock, and `rate_dps16` its latest rate."""
@@ -175,17 +179,43 @@ class RadioFoot:
             self._patchy = False
             self.loss_pct = 100
 
-    def revive(self) -> bool:
-        """Restart a radio that may have gone deaf or mute. It stalls, so ask only between walks."""
-        if self.present or self._ticks < self._revive_ticks:
+    def revive(self, may_doze: bool) -> bool:
+        """Doze, check in, or restart a radio that may have gone deaf or mute. Each stalls: ask in a rest."""
+        if self._ticks < self._until_ticks:
             return False
-        self._revive_ticks = self._ticks + frames.REVIVE_AGAIN_TICKS
-        self._mute_ticks = 0
-        self._radio.restart()
+        if self.dozing:
+            self.wake()
+        elif may_doze:
+            self.dozing = True
+            self._expected = self.present
+            self.has_slack_work = False
+            self._until_ticks = self._ticks + _CHECK_IN_TICKS
+            self._radio.close()
+        elif self.present or self._ticks < self._revive_ticks:
+            return False
+        else:
+            self._revive_ticks = self._ticks + frames.REVIVE_AGAIN_TICKS
+            self._mute_ticks = 0
+            self._radio.close()
+            self._radio.start()
         return True
+
+    def is_overdue(self) -> bool:
+        """The leg has not kept still for a check-in, as in a car."""
+        return self._ticks > self._until_ticks + _CHECK_IN_TICKS
+
+    def wake(self) -> None:
+        self.dozing = False
+        self.has_slack_work = True
+        self._until_ticks = self._ticks + _WAKING_TICKS
+        self._revive_ticks = self._ticks + frames.REVIVE_TICKS
+        self._mute_ticks = 0
+        self._radio.start()
 
     def condition(self) -> str:
         if not self.present:
+            if self._expected and (self.dozing or self._ticks < self._until_ticks):
+                return "resting"
             return "crowded" if self._radio.crowded else "other_version" if self.differs else "lost"
         if not self._sent_flags & VALID:
             return "uncalibrated"

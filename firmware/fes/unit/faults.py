@@ -42,7 +42,7 @@ FAULTS: "tuple[tuple, ...]" = (
     ("low_headroom", WARN, signals.ELECTRODES, 0, lambda unit: unit.ticks < unit.headroom.tight_until_ticks,
      "pulses are narrowed for want of voltage; press on or renew the pads"),
     ("no_feedback", WARN, signals.FOOT_LOST, 100,
-     lambda unit: unit.walking and unit.foot_state() not in ("ok", "none"),
+     lambda unit: unit.walking and unit.foot_state() not in ("ok", "none", "resting"),
      "walking without the foot's feedback; see foot="),
     ("foot_battery_low", WARN, signals.BATTERY_LOW, 0,
      lambda unit: unit.foot and unit.foot.present and 0 < unit.foot.battery_mv < LOW_MV,
@@ -54,6 +54,8 @@ FAULTS: "tuple[tuple, ...]" = (
      "the two units' link versions differ; flash both"),
     ("not_stored", WARN, 0, 0, lambda unit: unit.keeper.failed,
      "the flash is full or worn, so nothing is kept"),
+    ("rail_high", FINISH_STEP, signals.FAULT, 30, lambda unit: unit.gate.is_overcharged(),
+     "the stage's supply is too high; do not use this unit"),
 )
 # fmt: on
 

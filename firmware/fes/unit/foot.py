@@ -38,7 +38,7 @@ class Foot(Unit):
     def slack(self) -> bool:
         self.foot.slack(self.ticks, False)
         self.state = "calibrating" if self.foot.calibrating() else "paused"
-        return self._link is not None and not self.want_raw and self._link.revive()
+        return self._link is not None and not self.want_raw and self._link.revive(self.is_swinging())
 
     def calibrate(self) -> None:
         self.foot.calibrate(True)

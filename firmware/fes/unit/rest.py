@@ -11,7 +11,7 @@ _REFRESH_TICKS = const(30000)  # the most that a power-off takes from a spell's 
 
 class Rest:
     def __init__(self) -> None:
-        self._still_ticks = self._used_ticks = self._rest_ticks = 0
+        self._still_ticks = self.written_ticks = self._rest_ticks = 0
 
     def allows(self, rate_dps16: int, rest_ticks: int) -> int:
         """Which of the keeper's debts may be paid now. `rest_ticks` counts from the last step."""
@@ -23,10 +23,9 @@ class Rest:
         # An adjustment goes soonest, since losing it brings back a current that was too much.
         return ADJUSTMENT if rest_ticks < _LONG_TICKS else ADJUSTMENT | LOG | LEARNING
 
-    def used(self, ticks: int) -> None:
+    def used(self) -> None:
         """After a stall, stillness must be seen again."""
         self._still_ticks = min(self._still_ticks, _STILL_TICKS // 2)
-        self._used_ticks = ticks
 
     def is_overdue(self, ticks: int) -> bool:
-        return ticks - self._used_ticks > _REFRESH_TICKS
+        return ticks - self.written_ticks > _REFRESH_TICKS

@@ -33,7 +33,7 @@ class Seated:
 
     def advance(self, elapsed_ticks: int, sample: list) -> int:
         """The width wanted now: 0 in a rest, and -1 when it is over."""
-        self._ticks += elapsed_ticks
+        self._ticks += elapsed_ticks if self._ticks else 1  # the stage's test comes before the first
         if self._ticks >= self._total_ticks or (self._bias and self._moves(sample, self._bias)):
             return -1
         phase_ticks = self._ticks % self._cycle_ticks
@@ -56,7 +56,7 @@ class Gauge:
 
     def __init__(self, unit: "Any", width_us: int, current_ma: int) -> None:
         self._unit = unit
-        self._start_ticks = unit.ticks
+        self._start_ticks = 0
         self._seen = unit.foot and unit.foot.sample[:]
         self.strength = (width_us, current_ma, unit.settings.leg)
         self.ticks = 0
@@ -64,6 +64,7 @@ class Gauge:
 
     def add(self) -> None:
         unit, foot = self._unit, self._unit.foot
+        self._start_ticks = self._start_ticks or unit.ticks - 1
         self.ticks = ticks = unit.ticks - self._start_ticks
         if not foot or _HANGING_TICKS < ticks < _PLATEAU_FROM_TICKS or ticks > PLATEAU_TO_TICKS:
             return

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from fes.unit.foot_sensor import FootSensor
 
 _STANDING_TICKS = const(150)  # with no step for this long, none is about to begin
+_DOZING_TICKS = const(3000)  # with no step for this long, the radio is switched off
+_STEPPED_TICKS = const(10)  # this soon after a burst, the next is still far off
 _PAIRING_TICKS = const(6000)
 
 
@@ -52,7 +54,7 @@ class Shank(Unit):
         self.prescription = Prescription(memory)
         super().__init__(panel, memory, imu, self.prescription.settings)
         self.foot = foot
-        self._gate = gate
+        self.gate = gate
         self.usage = Usage(memory, panel)
         self.keeper = Keeper(self.prescription.write_adjustment, self._write_log, self._write_learning)
         self.keeper.owed = LOG if self.usage.unwritten else 0
@@ -112,8 +114,8 @@ class Shank(Unit):
                 return
         if width_us:
             width_us = min(width_us, self.headroom.widest_us)
-        width_us = self._gate.tick(width_us, controller.rate_dps16, controller.event)
-        if width_us or self._gate.fault:
+        width_us = self.gate.tick(width_us, controller.rate_dps16, controller.event)
+        if width_us or self.gate.fault:
             controller.pulses += 1
             self._account(width_us)
         if controller.event:
@@ -134,11 +136,11 @@ class Shank(Unit):
         elif width_us < 0 or (self.controller and not self.controller.rest_ticks):
             self.stop()  # timed bursts would trip a wearer who has got up and walks
         else:
-            self._account(self._gate.tick(min(width_us, self.headroom.widest_us), 0, 0))
+            self._account(self.gate.tick(min(width_us, self.headroom.widest_us), 0, 0))
 
     def _account(self, width_us: int) -> None:
         """For what the gate has just done."""
-        gate = self._gate
+        gate = self.gate
         if width_us:
             self.pulse_us = width_us
             self.usage.count_pulse(width_us * gate.current_ma)
@@ -151,6 +153,9 @@ class Shank(Unit):
         foot = self.foot
         if foot and foot.has_slack_work:
             foot.slack(self.ticks, self.want_raw)
+        elif foot and foot.dozing and self._needs_foot(foot):
+            foot.wake()  # type: ignore[union-attr]
+            return True
         # A stall would leave a gap in a recording.
         if self.walking and self.controller.rest_ticks > _STANDING_TICKS // 2 and not self.want_raw:
             return self._use_rest(self.controller)
@@ -159,7 +164,13 @@ class Shank(Unit):
         if self._activity:
             self._follow_calibration(self._activity)
             return False
-        return self.keeper.pay_all() or (foot is not None and not self.want_raw and foot.revive())
+        return self.keeper.pay_all() or (foot is not None and not self.want_raw and foot.revive(False))
+
+    def _needs_foot(self, foot: "Any") -> bool:
+        """Starting the radio stalls the unit, so a first step is served without it."""
+        if not self.walking or 0 < self.controller.rest_ticks < _STEPPED_TICKS:
+            return True
+        return (self.traced or self.want_raw or foot.is_overdue()) and not self.is_swinging()
 
     def _use_rest(self, controller: Controller) -> bool:
         """At most one stall, which is over before a step that begins with it needs its first pulse."""
@@ -169,11 +180,17 @@ class Shank(Unit):
         if due & self.keeper.owed:
             self._disarm()
             self.keeper.pay(due)
-            self._arm(self.prescription.prescribed(), self.settings, safety.WALK)
-        elif not (due & LOG and self.foot and self.foot.revive()):
+            self._arm(self.prescription.prescribed(), self.settings, safety.WALK, True)
+            self._rest.written_ticks = self.ticks
+        elif not (due & LOG and self.foot and self.foot.revive(self._may_doze())):
             return False
-        self._rest.used(self.ticks)
+        self._rest.used()
         return True
+
+    def _may_doze(self) -> bool:
+        return (
+            not self.traced and min(self.controller.rest_ticks, self.ticks - self.begun_ticks) > _DOZING_TICKS
+        )
 
     # Requests, from the button and the console. Each succeeds, or raises Refused having changed nothing.
 
@@ -309,11 +326,12 @@ class Shank(Unit):
         limits = trial or self.prescription.prescribed()
         if limits.current_ma and not (trial or self.settings.current_ma):
             raise Refused("current_ma is turned down to 0; set it up to %d" % limits.current_ma)
-        self._arm(limits, trial or self.settings, STATES[state][PURPOSE])
+        self._arm(limits, trial or self.settings, STATES[state][PURPOSE], False)
         self.headroom = Headroom(limits.tolerance_us)
         self._enter(state, activity)
         self.usage.begin(state, self.ticks)
-        self._rest.used(self.ticks)
+        self._rest.used()
+        self._rest.written_ticks = self.begun_ticks = self.ticks
         self.signals.sound = signals.STARTED
         self.fault = self.message = ""
         self.idle_ticks = self.pairing_ticks = 0  # pairing would stall the walk
@@ -336,15 +354,15 @@ class Shank(Unit):
         self.fault = fault or self.fault
         self._enter("fault" if fault else "paused", None)
 
-    def _arm(self, limits: "Settings", settings: "Settings", purpose: int) -> None:
+    def _arm(self, limits: "Settings", settings: "Settings", purpose: int, resuming: bool) -> None:
         if purpose == safety.WALK and self.controller.continuous:
             purpose = safety.CONTINUOUS
-        self._gate.arm(limits, purpose)
+        self.gate.arm(limits, purpose, resuming)
         self.memory.store.locked = True
-        self._gate.follow(settings)
+        self.gate.follow(settings)
 
     def _disarm(self) -> None:
-        self._gate.disarm()
+        self.gate.disarm()
         self.memory.store.locked = False
 
     def _require_ready(self) -> None:
@@ -361,10 +379,10 @@ class Shank(Unit):
             raise Refused("not calibrated; 'calibrate' or hold the button 2 s, stand still, then walk")
 
     def _follow_settings(self) -> bool:
-        self._gate.follow(self.settings)
+        self.gate.follow(self.settings)
         if self.state == "exercising":
             self._activity.high_us = self.settings.ceiling_us()
-        return self._gate.armed
+        return self.gate.armed
 
     def _step_intensity(self, direction: int) -> None:
         wanted_pct = self.prescription.next_intensity_pct(direction)

@@ -28,8 +28,12 @@ def command(
         ),
     ] = None,
     wiring: Annotated[
-        Literal["enable", "direct"] | None,
-        typer.Option(case_sensitive=False, help="Use the shipped profile for this bridge. At first: enable."),
+        Literal["enable", "direct", "pcb", "foot"] | None,
+        typer.Option(
+            case_sensitive=False,
+            help="Use a shipped profile: a hand-wired stage (enable, the default at first, or direct), "
+            "the circuit board (pcb), or the ready-made foot unit (foot).",
+        ),
     ] = None,
     board: Annotated[Path | None, typer.Option(help="Use your own board profile.")] = None,
     weights: Weights = None,
@@ -46,7 +50,7 @@ def command(
         )
     own_profile = board_profile.check(read_document(board), board) if board else None
     request = Request(
-        role=role,
+        role=role or ("foot" if wiring == "foot" else None),
         pair=pair.strip().lower() if pair else None,
         board=own_profile or wiring,
         weights=read_weights(find_weights(weights)) if weights else None,

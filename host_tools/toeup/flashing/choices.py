@@ -19,14 +19,13 @@ class Choices:
     weights: str | None = None  # the user's own, in hexadecimal
 
     def profile(self, chip: str) -> dict[str, Any]:
-        if isinstance(self.board, str):
-            return board_profile.shipped(chip, self.board)
-        if board_profile.check(self.board, "the profile kept on the unit")["chip"] != chip:
+        profile = board_profile.shipped(chip, self.board) if isinstance(self.board, str) else self.board
+        if board_profile.check(profile, "the profile kept on the unit")["chip"] != chip:
             raise ToeupError(
-                f"the board profile is for an {self.board['chip']}, and this is an {chip}; "
+                f"the board profile is for an {profile['chip']}, and this is an {chip}; "
                 "give another with --board, or a shipped one with --wiring"
             )
-        return self.board
+        return profile
 
     def network(self) -> bytes:
         if self.weights is None:

@@ -18,11 +18,13 @@ from toeup.flashing.linker import link
 _ARCHITECTURES = {1: "x86", 2: "x64", 10: "xtensawin"}
 
 
-def unused_by(identity: dict[str, Any]) -> tuple[str, ...]:
-    """The firmware's classes that a unit with this identity never makes. Only a flash changes an identity."""
+def unused_by(identity: dict[str, Any], wiring: str = "enable") -> tuple[str, ...]:
+    """The firmware's classes that a unit with this identity and wiring never makes. A flash sets both."""
     if identity["role"] == "foot":
         return ()  # it has heap to spare
-    return ("Foot", "ShankLink", "_build_foot") + (() if identity["peer"] else ("Radio", "RadioFoot"))
+    radio = () if identity["peer"] else ("Radio", "RadioFoot")
+    stage = () if wiring == "pcb" else ("MonitoredBridge", "StageTest")
+    return ("Foot", "ShankLink", "_build_foot", *radio, *stage)
 
 
 def read_sources() -> dict[str, str]:

@@ -39,7 +39,7 @@ class Request:
 
 def flash(port: str, request: Request) -> None:
     virtual = virtual_folder(port)
-    with open_port(port, flashing=True) as url:
+    with open_port(port, flashing=True, wiring=request.board) as url:
         if request.image and virtual:
             _erase_virtual(url, virtual)
         elif request.image:
@@ -97,7 +97,8 @@ def _install(remote: Remote, request: Request, shelf: Shelf) -> None:
     choices = recall(remote, request.board, request.weights)
     pins = choices.profile(remote.facts.chip)
     identity = pairing.choose(find_identity(remote, request.role), request.pair, shelf)
-    files = compile_package(remote.facts.mpy, unused_by(identity), request.debug) | {
+    board_profile.check_role(pins, identity["role"])
+    files = compile_package(remote.facts.mpy, unused_by(identity, pins["wiring"]), request.debug) | {
         layout.MAIN: FIRMWARE_MAIN.read_bytes(),
         layout.PROFILE: json.dumps(pins).encode(),
         layout.WEIGHTS: choices.network(),

@@ -4,6 +4,7 @@ Time is virtual: it passes only in `spend`, which every wait and every slow call
 """
 
 from toeup.shim.flash import Flash
+from toeup.shim.monitored import MonitoredStage
 from toeup.shim.radio import Air, Radio
 from toeup.shim.stage import Stage
 from toeup.shim.usb import Usb
@@ -50,7 +51,7 @@ class Board:
         self.flash = Flash(self)
         self.usb = Usb(self)
         self.radio = Radio(self, air)
-        self.stage = Stage(profile)
+        self.stage = MonitoredStage(profile) if profile["wiring"] == "pcb" else Stage(profile)
         # Each is called with (time_us, pin's name, level), in time order. A PWM pin's level is its duty.
         self.watchers: "list[Callable[[int, str, float], None]]" = [self.stage.edge]
         self.on_idle: "Callable[[], None] | None" = (
@@ -74,6 +75,7 @@ class Board:
         self.on_button: "Callable[[int], None] | None" = None
         self.pressed = False
         self.rmt_pins: "set[str]" = set()
+        self.pwm_hz: "dict[str, int]" = {}
         self._levels: "dict[str, float]" = {name: 0 for name in profile["pins"]}
         self._edges: "list[tuple[int, str, int]]" = []  # what RMT has yet to send
         self._callbacks: "list[Callable[[], None]]" = []

@@ -22,7 +22,10 @@ class _Phase(NamedTuple):
 class PinChecker:
     """Give it every `edge`, and `permit` each write made while armed. Breaches collect in `violations`."""
 
-    def __init__(self, full_scale_ma: float) -> None:
+    def __init__(self, full_scale_ma: float, relays: bool = False) -> None:
+        """With `relays`, a pulse reaches the wearer only while `connect` is high."""
+        self._connected = not relays
+        self._dummy = False
         self.violations: list[str] = []
         self.pulses = 0
         self._full_scale_ma = full_scale_ma
@@ -50,10 +53,14 @@ class PinChecker:
             self._breach(time_us, f"flash {operation} of {path} with the stage enabled")
 
     def edge(self, time_us: int, name: str, level: float) -> None:
-        if name in _BRIDGE_PINS:
-            if level:
+        if name in ("connect", "dummy"):
+            setattr(self, "_dummy" if name == "dummy" else "_connected", bool(level))
+            if self._connected and self._dummy:
+                self._breach(time_us, "the leads are connected during the stage's test")
+        elif name in _BRIDGE_PINS:
+            if level and self._connected:
                 self._rise(time_us, name)
-            else:
+            elif name in self._rose_us:
                 self._fall(_Phase(self._rose_us.pop(name), time_us), name)
         elif name in ("clear", "boost", "current_set"):
             waiting = self._first is not None and time_us - self._first.end_us <= MAX_GAP_US

@@ -12,7 +12,7 @@ FAULTS = ("absent", "frozen", "zero", "blocking")
 
 
 class Imu:
-    """What both families share. `fault` is None or one of FAULTS."""
+    """What the families share. `fault` is None or one of FAULTS."""
 
     BASE_ADDRESS = IDENTITY = DATA = DATA_END = STATUS = READY = RESET_US = 0
 
@@ -137,18 +137,40 @@ class Lsm(Imu):
         struct.pack_into("<6h", self.registers, self.DATA, gx, gy, gz, ax, ay, az)
 
 
+class Qmi(Imu):
+    """QMI8658. It starts with both halves off, and steps through its registers only once told to."""
+
+    BASE_ADDRESS, IDENTITY, DATA, DATA_END, STATUS, READY, RESET_US = 0x6A, 0x00, 0x35, 0x41, 0x2E, 3, 15_000
+
+    def _set_defaults(self) -> None:
+        self.registers[0x02] = 0x20
+
+    def _is_reset(self, register: int, value: int) -> bool:
+        return register == 0x60 and value & 0xB0 == 0xB0
+
+    def _decode(self) -> "tuple[bool, bool, float, float]":
+        control, accelerometer, gyroscope = self.registers[0x02:0x05]
+        per_g, per_dps = 16384 >> (accelerometer >> 4 & 3), 2048 >> (gyroscope >> 4 & 7)
+        return self.registers[0x08] & 3 == 3, control & 0x40 != 0, per_g / GRAVITY_M_S2, per_dps
+
+    def _store(self, ax: int, ay: int, az: int, gx: int, gy: int, gz: int) -> None:
+        struct.pack_into("<6h", self.registers, self.DATA, ax, ay, az, gx, gy, gz)
+
+
 MODELS: "dict[str, tuple[type[Imu], int]]" = {
     "mpu6050": (Mpu, 0x68),
     "mpu6500": (Mpu, 0x70),
     "mpu_clone": (Mpu, 0x98),
     "lsm6dsox": (Lsm, 0x6C),
     "lsm6ds3trc": (Lsm, 0x6A),
+    "qmi8658": (Qmi, 0x05),
 }
+FITTED = {"pcb": "lsm6ds3trc", "foot": "qmi8658"}  # the sensor that comes on a wiring's board
 
 
 def attach(board: "Board", motion: "Motion", model: str, sites: "tuple[str, ...]") -> None:
     """Wire a sensor for each of `sites`. Beside the shank's, the foot's gets its own bus if there is one."""
-    family, identity = MODELS[model]
+    family, identity = MODELS[FITTED.get(board.profile["wiring"], model)]
     for site in sites:
         board.imus[site] = family(motion, ("shank", "foot").index(site), identity)
     if len(sites) > 1 and "foot_scl" in board.profile["pins"]:

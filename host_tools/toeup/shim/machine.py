@@ -62,6 +62,7 @@ class Pin:
 class PWM:
     def __init__(self, pin: Pin, *, freq: int = 5000, duty_u16: int = 32768) -> None:
         self._pin = pin
+        pin.board.pwm_hz[pin.name] = freq
         self.duty_u16(duty_u16)
 
     def duty_u16(self, duty: int) -> None:
@@ -81,12 +82,10 @@ class ADC:
         board, name = self._pin.board, self._pin.name
         board.spend(40)
         board.settle(board.now_us)
-        if name == "sense_current":
-            reading_mv = board.stage.bias_mv + board.stage.peak_ma * board.profile["sense_mv_per_ma"]
-        elif name == "sense_voltage":
-            reading_mv = board.stage.bias_mv + board.stage.peak_v * board.profile["sense_mv_per_v"]
-        else:
+        if name == "battery":
             reading_mv = board.battery_mv / board.profile["battery_divider"]
+        else:
+            reading_mv = board.stage.reading_mv(name)
         floor_mv = _BLIND_MV if board.profile["chip"] == "esp32" else 0
         return 1000 * round(max(floor_mv, min(reading_mv, self._ceiling_mv)))
 

@@ -29,7 +29,10 @@ def fitting(settings: Mapping[str, object]) -> Settings:
         raise Refused(str(error)) from None
 
 
-def profile(wiring: str) -> dict[str, Any]:
+def profile(wiring: str, role: str = "shank") -> dict[str, Any]:
+    """The circuit board's partner is the ready-made foot unit."""
+    if wiring == "pcb":
+        return shipped("esp32s3", "foot" if role == "foot" else wiring)
     return shipped("esp32", wiring)
 
 

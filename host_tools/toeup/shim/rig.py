@@ -75,7 +75,7 @@ class Rig:
         self._unit: Any = None
         self._first_row = self._next_row = 0
         self.boards = {
-            role: LiveBoard(self.room, provision.profile(wiring), rmt, modules or {}, probed)
+            role: LiveBoard(self.room, provision.profile(wiring, role), rmt, modules or {}, probed)
             for role in SETUPS[setup]
         }
         for role, board in self.boards.items():

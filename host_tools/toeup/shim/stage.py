@@ -27,7 +27,9 @@ class Stage:
         self.net_charge_nc = 0.0
         self.peak_ma = 0.0
         self.peak_v = 0.0
-        self._full_scale_ma = profile["current_full_scale_ma"]
+        self.end_ma = 0.0  # as the last phase ended
+        self.rail_v = _RAIL_V
+        self._profile = profile
         self._set_ma = 0.0
         self._boost_us: "int | None" = None
         self._lapse_us = 0
@@ -63,7 +65,12 @@ class Stage:
         elif name == "boost":
             self._boost_us = time_us if level else None
         elif name == "current_set":
-            self._set_ma = level * self._full_scale_ma
+            self._set_ma = level * self._profile["current_full_scale_ma"]
+
+    def reading_mv(self, name: str) -> float:
+        if name == "sense_current":
+            return self.bias_mv + self.peak_ma * self._profile["sense_mv_per_ma"]
+        return self.bias_mv + self.peak_v * self._profile["sense_mv_per_v"]
 
     def _conduct(self, time_us: int) -> None:
         """Account for the current that has flowed since the last edge."""
@@ -74,9 +81,16 @@ class Stage:
         width_us = min(time_us, self._lapse_us) - start_us
         if width_us <= 0:
             return
-        supply_v = _RAIL_V * min(1.0, (start_us - self._boost_us) / _BOOST_RISE_US)
-        sign = 1 if self._forward else -1
-        current_ma = self._set_ma * self.gain
+        self._flow(start_us, width_us, self._supply_v(start_us - self._boost_us), 1 if self._forward else -1)
+
+    def _supply_v(self, boosted_us: int) -> float:
+        return self.rail_v * min(1.0, boosted_us / _BOOST_RISE_US)
+
+    def _flow(self, start_us: int, width_us: int, supply_v: float, sign: int) -> None:
+        self._deliver(self._set_ma * self.gain, start_us, width_us, supply_v, sign)
+
+    def _deliver(self, current_ma: float, start_us: int, width_us: int, supply_v: float, sign: int) -> None:
+        self.end_ma = current_ma
         needed_v = current_ma * ((self.load_ohm + _STAGE_OHM) / 1000 + width_us / _BLOCKING_NF)
         if self.skin or needed_v > supply_v:
             current_ma = self._sag(current_ma, width_us, supply_v, sign)
@@ -94,6 +108,7 @@ class Stage:
             step_us = min(_STEP_US, width_us - at_us)
             left_v = supply_v - sign * (self._blocking_v + self._skin_v)
             current_ma = max(0.0, min(set_ma, 1000 * left_v / (self.load_ohm + _STAGE_OHM)))
+            self.end_ma = current_ma
             charge_nc += current_ma * step_us
             self._blocking_v += sign * current_ma * step_us / _BLOCKING_NF
             if self.skin:

@@ -52,6 +52,12 @@ class _Hardware:
         self._body = body
         self._current_ma = self._pulse_us = 0
 
+    def test(self) -> str:
+        return ""
+
+    def is_overcharged(self) -> bool:
+        return False
+
     def button_down(self) -> bool:
         return False
 

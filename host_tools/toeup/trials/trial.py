@@ -76,7 +76,8 @@ class Trial(Rig):
         super().__init__(body, setup, settings, **options)
 
     def _boot(self) -> None:
-        self.checker = PinChecker(self.shank.profile["current_full_scale_ma"])
+        profile = self.shank.profile
+        self.checker = PinChecker(profile["current_full_scale_ma"], "connect" in profile["pins"])
         self.shank.watchers.append(self.checker.edge)
         self.shank.on_train = self._permit
         self.shank.flash.before_step = self._check_flash

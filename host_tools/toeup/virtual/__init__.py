@@ -26,10 +26,10 @@ def virtual_folder(port: str) -> Path | None:
 
 
 @contextmanager
-def open_port(port: str, flashing: bool = False) -> Iterator[str]:
+def open_port(port: str, flashing: bool = False, wiring: object = None) -> Iterator[str]:
     """A name that pyserial can open. A virtual unit runs, with its partner, until the block ends.
 
-    For `flashing` it runs alone, and may be blank.
+    For `flashing` it runs alone, and may be blank. A blank one is the board that `wiring` calls for.
     """
     path = virtual_folder(port)
     if path is None:
@@ -44,6 +44,7 @@ def open_port(port: str, flashing: bool = False) -> Iterator[str]:
     folder.prepare(path, flashing)
     with ExitStack() as stack:
         stack.enter_context(folder.locked(path))
+        folder.build_as(path, wiring)
         paths = [path]
         if not flashing and (partner := folder.partner(path)):
             # One that another command is using is out of range.

@@ -63,6 +63,11 @@ def partner(path: Path) -> Path | None:
     return next((other for other in neighbours(path) if peer and _identity(other).get("mac") == peer), None)
 
 
+def build_as(path: Path, wiring: object) -> None:
+    if wiring in ("pcb", "foot") and not (path / layout.PROFILE).exists():
+        (path / layout.PROFILE).write_text(json.dumps(board_profile.shipped("esp32s3", str(wiring))))
+
+
 def hardware(path: Path) -> dict[str, Any]:
     """A virtual board is built as the profile and the identity on its flash say."""
     identity = _identity(path)

@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from support.flashing import FITTING, contents, copy_of, flash, other_weights, refusal, stored
+from support.flashing import FITTING, contents, copy_of, flash, other_weights, refusal, run, stored
 from toeup import board_profile
 from toeup.bundled import BOARDS, WEIGHTS
 from toeup.client import connect
@@ -135,3 +135,20 @@ def test_another_program_on_the_board_is_kept(tmp_path):
 def test_machine_code_is_built_for_the_units_processor(mpy, architecture):
     headers = {data[:3] for path, data in compiler.compile_package(mpy).items() if path.endswith(".mpy")}
     assert headers == {b"M\x06\x00", bytes([ord("M"), 6, architecture << 2 | 3])}
+
+
+def test_the_circuit_board_and_its_foot_unit_are_flashed_and_give_a_burst(tmp_path):
+    shank, foot = tmp_path / "pcb" / "shank", tmp_path / "pcb" / "foot"
+    assert "shipped, pcb wiring" in flash(shank, "--wiring", "pcb")
+    assert "foot unit" in flash(foot, "--wiring", "foot")
+    assert "shipped, pcb wiring" in flash(shank)
+    commands = ("wait 2", "burst 200 20", "wait 2", "status")
+    done = run("console", "--port", f"virtual:{shank}", *(word for each in commands for word in ("-c", each)))
+    assert done.status == 0 and "fault=none" in done.out and "20 mA: moved 1" in done.out, done
+
+
+def test_a_wiring_that_does_not_suit_the_board_or_the_role_changes_nothing(shank, tmp_path):
+    before = contents(shank)
+    assert "is for an esp32s3" in refusal(shank, "--wiring", "pcb")
+    assert contents(shank) == before
+    assert "no output stage" in refusal(tmp_path / "new", "--wiring", "foot", "--role", "shank")
