@@ -8,7 +8,7 @@ WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 export PORT ROLE IMAGE DATA
 option = $(if $($(2)),--$(1) "$$$(2)")
 
-.PHONY: setup setup-dev demo test lint flash evaluate cohort soak day mutate bench
+.PHONY: setup setup-dev demo test lint flash evaluate cohort soak day mutate bench board faults battery
 
 setup: .venv/.ready
 setup-dev: .venv/.dev-ready
@@ -60,3 +60,16 @@ mutate: setup-dev
 
 bench: setup-dev
 	@$(BIN)/python -m toeup.studies.bench $(ARGS)
+
+.venv/.board-ready: .venv/.ready
+	$(PIP) --no-compile -c requirements.lock -e '.[board]'
+	@touch $@
+
+board: .venv/.board-ready
+	@$(BIN)/python -m board $(ARGS)
+
+faults: setup
+	@$(BIN)/python -m board.sim $(ARGS)
+
+battery: setup
+	@$(BIN)/python -m board.power
