@@ -201,14 +201,13 @@ class RadioFoot:
         return True
 
     def is_overdue(self) -> bool:
-        """The leg has not kept still for a check-in, as in a car."""
+        """The leg has not kept still for a check-in, as in cycling."""
         return self._ticks > self._until_ticks + _CHECK_IN_TICKS
 
     def wake(self) -> None:
         self.dozing = False
         self.has_slack_work = True
         self._until_ticks = self._ticks + _WAKING_TICKS
-        self._revive_ticks = self._ticks + frames.REVIVE_TICKS
         self._mute_ticks = 0
         self._radio.start()
 

@@ -170,7 +170,9 @@ class Shank(Unit):
         """Starting the radio stalls the unit, so a first step is served without it."""
         if not self.walking or 0 < self.controller.rest_ticks < _STEPPED_TICKS:
             return True
-        return (self.traced or self.want_raw or foot.is_overdue()) and not self.is_swinging()
+        if self.traced or self.want_raw:
+            return not self.is_swinging()
+        return self.controller.rest_ticks > 0 and foot.is_overdue()
 
     def _use_rest(self, controller: Controller) -> bool:
         """At most one stall, which is over before a step that begins with it needs its first pulse."""

@@ -142,3 +142,31 @@ def test_the_buzzer_is_given_a_tone():
         trial.start()
         trial.run(1.5)
         assert duties == {0, 0.5} and trial.shank.pwm_hz["buzzer"] == 4000
+
+
+def test_a_first_phase_that_sags_on_charged_skin_is_no_cause_to_stop():
+    settings = FULL | {"current_ma": 50, "threshold_us": 280, "tolerance_us": 300}
+    with on_the_board(settings=settings) as trial:
+        faults.load(trial, 500)
+        trial.shank.stage.skin = (2700, 100)
+        assert_walks_on(trial, 3)
+        assert min(current_ma for _, _, current_ma in trial.pulses) < 45
+        assert status(trial.shank)["warnings"] == "low_headroom"
+
+
+def test_a_trip_of_the_latch_stops_it_at_once_even_at_50_ma():
+    with on_the_board(settings={"current_ma": 50}) as trial:
+        trial.run(1)
+        trial.shank.stage.tripped = True
+        take_strides(trial, 1)
+        assert status(trial.shank)["fault"] == "wrong_current"
+        assert sum(row.pulse_us > 0 for row in trial.rows) == 1
+
+
+def test_a_start_straight_after_a_stop_waits_for_the_enable_to_lapse():
+    with on_the_board() as trial:
+        trial.run(1)
+        gate = trial.shank.unit.gate
+        gate.disarm()
+        gate.arm(trial.shank.unit.settings, 0)
+        assert gate.armed

@@ -3,7 +3,7 @@
 import pytest
 
 from support.walks import status, take_strides, wearing
-from toeup.sim.resting import ride, sit, stand, swing_leg
+from toeup.sim.resting import sit, stand, swing_leg
 from toeup.sim.walking import stop, walk
 from toeup.sim.wearer import Wearer
 from toeup.trials.trial import Trial
@@ -84,7 +84,7 @@ def test_a_foot_that_was_switched_off_in_the_rest_is_reported_once_walking():
 def test_a_check_in_keeps_the_foot_unit_from_sleeping_even_if_the_leg_never_keeps_still(
     keeps_still, within_s
 ):
-    with resting(sit(40), sit(30) if keeps_still else swing_leg(30, 8, 0.5), ride(5)) as trial:
+    with resting(sit(40), sit(30) if keeps_still else swing_leg(30, 30, 0.8)) as trial:
         run_to_doze(trial)
         trial.run(16)
         trial.shank.unit.ticks += 100 * (300 - 16 + within_s)  # in place of waiting
@@ -100,3 +100,37 @@ def test_a_foot_unit_that_moves_listens_at_once():
         assert listening(trial, 2)[1] < 1
         take_strides(trial, 1)
         assert listening(trial, 3)[1] == 1
+
+
+@pytest.mark.parametrize("traced", [False, True])
+def test_the_radio_is_not_started_within_the_first_burst(traced):
+    with resting(stand(33), walk()) as trial:
+        run_to_doze(trial)
+        before = len(trial.pulses)
+        assert trial.run_until(lambda: len(trial.pulses) > before, 10)
+        if traced:
+            trial.command("trace on")
+        assert not trial.shank.radio.station
+        assert trial.run_until(lambda: trial.shank.radio.station, 3)
+        assert trial.shank.unit.controller.rest_ticks > 0 and len(trial.pulses) > before + 5
+
+
+def test_it_does_not_doze_while_traced_or_just_after_a_start():
+    with resting(sit(90)) as trial:
+        trial.command("trace on")
+        assert listening(trial, 45)[0] == 1
+        for command in ("trace off", "stop", "start"):
+            trial.expect_start()
+            trial.command(command)
+        trial.run(0.2)
+        assert listening(trial, 15)[0] == 1
+
+
+def test_a_foot_that_was_lost_before_the_rest_is_still_reported():
+    with resting(sit(50)) as trial:
+        take_strides(trial, 3)
+        trial.foot.power_off()
+        trial.run(35)
+        run_to_doze(trial)
+        trial.run(1)
+        assert (status(trial.shank)["foot"], status(trial.shank)["warnings"]) == ("lost", "no_feedback")
