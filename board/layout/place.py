@@ -51,7 +51,7 @@ def _links(circuit: Circuit, shapes: dict[str, Shape]) -> list[tuple[float, list
 
 @njit
 def _overlap(part: int, at: np.ndarray, boxes: np.ndarray, grudges: np.ndarray, growth: float) -> float:
-    """Weighted by each pair's grudge, which grows by `growth` while they overlap, so that none stays stuck."""
+    """Weighted by each pair's grudge, which grows while they overlap, so that none stays stuck."""
     box = boxes[part, at[part, 2]]
     x, y, total = at[part, 0], at[part, 1], 0.0
     left, top, right, bottom = box[0] + x, box[1] + y, box[2] + x, box[3] + y

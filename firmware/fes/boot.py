@@ -23,7 +23,7 @@ from fes.unit.shank import Shank
 
 _WATCHDOG_MS = const(3000)  # for recovery only: the stage's enable lapses long before
 _FLASHING_WATCHDOG_MS = const(3600000)
-_PROFILE_FORMATS = (1, 2)
+_PROFILE_FORMAT = const(2)  # the newest
 
 unit: "Shank | Foot | None" = None
 
@@ -56,7 +56,7 @@ def _build_shank(profile: dict, identity: dict, memory: Memory) -> Shank:
 
 def _build_unit(memory: Memory, identity: dict) -> "Shank | Foot":
     profile = json.loads(storage.read("board.json") or b"{}")
-    if not identity or profile.get("format") not in _PROFILE_FORMATS:
+    if not identity or profile.get("format") not in range(1, _PROFILE_FORMAT + 1):
         raise Damaged("no identity or board profile")
     if profile["wiring"] != "foot":  # that one has time to spare, and its cell has not
         system.set_clock()

@@ -44,7 +44,7 @@ class Loop:
         tick, slack, poll, feed = unit.tick, unit.slack, console.poll, watchdog.feed
         now_us, between_us = ticks_us, ticks_diff
         starved_ticks = weigh_in_ticks = 0
-        stalled = False
+        stalled = was_armed = False
         due_us = now_us()
         while True:
             # Ticks that a stall swallowed are dropped, never run late.
@@ -52,9 +52,9 @@ class Loop:
             late_us = between_us(begin_us, due_us)
             missed_ticks = late_us // _TICK_US if late_us > 0 else 0
             # A paused unit may take its time, as over a save or the stage's test.
-            if missed_ticks and not stalled:
-                if unit.role == "foot" or (unit.armed and unit.ticks != unit.begun_ticks):
-                    unit.overruns += missed_ticks
+            if missed_ticks and not stalled and (was_armed and unit.armed or unit.role == "foot"):
+                unit.overruns += missed_ticks
+            was_armed = unit.armed
             due_us = ticks_add(due_us, (missed_ticks + 1) * _TICK_US)
             tick(missed_ticks + 1)
             took_us = between_us(now_us(), begin_us)

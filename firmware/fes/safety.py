@@ -42,6 +42,7 @@ class Gate:
         self._bridge = bridge
         self.armed = False
         self.fault = ""
+        self.is_overcharged = bridge.is_overcharged
 
     def arm(self, settings: "Settings", purpose: int, resuming: bool = False) -> None:
         """Take the limits from `settings`. They are copied: nothing exceeds them until the next arming.
@@ -76,9 +77,6 @@ class Gate:
     def disarm(self) -> None:
         self._bridge.disable()
         self.armed = False
-
-    def is_overcharged(self) -> bool:
-        return self.armed and self._bridge.is_overcharged()
 
     def follow(self, settings: "Settings") -> None:
         """Take the wearer's tolerance and current, as far as they lie within the limits."""

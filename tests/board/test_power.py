@@ -1,7 +1,8 @@
 from dataclasses import replace
 
-from board import power
 from board.design import shank
+
+from board import power
 
 
 def test_both_units_last_a_wearers_day_on_paper_and_would_not_with_their_radios_on():

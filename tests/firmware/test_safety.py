@@ -415,10 +415,8 @@ def test_resuming_after_a_write_skips_the_stages_test():
     assert (bench.gate.armed, bench.bridge.tests) == (True, 1)
 
 
-def test_the_rail_counts_only_while_armed():
+def test_the_gate_passes_on_what_the_rail_monitor_says():
     bench = Bench()
     assert not bench.gate.is_overcharged()
     bench.bridge.overcharged = True
     assert bench.gate.is_overcharged()
-    bench.gate.disarm()
-    assert not bench.gate.is_overcharged()

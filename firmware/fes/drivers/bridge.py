@@ -7,6 +7,10 @@ from machine import ADC, PWM, Pin
 
 from fes.compat import const
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
 _TICK_US = const(10000)
 _GAP_US = const(100)
 _TAIL_US = const(10)
@@ -44,6 +48,10 @@ class _Sense:
 
 
 class Bridge:
+    # A hand-wired stage fails no check and has no rail monitor. These give "" and False, and take no heap.
+    test: "Any" = str
+    is_overcharged: "Any" = bool
+
     def __init__(self, profile: dict) -> None:
         pins = profile["pins"]
         # Off before RMT is touched: pins keep their level through a reset, and glitch during set-up.
@@ -53,7 +61,7 @@ class Bridge:
         self._clear = Pin(pins["clear"], Pin.OUT, value=0)
         self._full_scale_ma = profile["current_full_scale_ma"]
         self._level = 0
-        self._start_us = self.alive_us = ticks_us()
+        self._start_us = self._alive_us = ticks_us()
         sleep_ms(100)  # an enable left by the run before the reset lapses
         self._clear_peaks()
         sleep_ms(1)
@@ -76,13 +84,6 @@ class Bridge:
             if channel:
                 channel.write_pulses(self._durations_us, [False] * len(self._levels))
 
-    def test(self) -> str:
-        """Names the check that the stage has failed. A hand-wired one has nothing to test itself with."""
-        return ""
-
-    def is_overcharged(self) -> bool:
-        return False
-
     def _clear_peaks(self) -> None:
         self._clear.value(1)
         sleep_us(_CLEAR_US)
@@ -100,7 +101,7 @@ class Bridge:
         self._finish_pulse()
         self._current_set.duty_u16(min(65535, current_ma * 65535 // self._full_scale_ma))
         self._boost.value(1)
-        self.alive_us = ticks_us()
+        self._alive_us = ticks_us()
 
     def disable(self) -> None:
         self._finish_pulse()
@@ -113,8 +114,8 @@ class Bridge:
         """Call every tick while enabled. Returns how many ticks have been missed."""
         self._level = level = self._level ^ 1
         self._keepalive.value(level)
-        before_us = self.alive_us
-        self.alive_us = now_us = ticks_us()
+        before_us = self._alive_us
+        self._alive_us = now_us = ticks_us()
         gap_us = ticks_diff(now_us, before_us)
         return 0 if gap_us < 2 * _TICK_US else gap_us // _TICK_US - 1
 

@@ -15,14 +15,17 @@ FOOT_ADDRESSES = (0x69, 0x6B)
 
 # A family's row: its lower address, its identity's register, its identities, then (register, value) pairs.
 # The first pair resets it, the rest set it up, and the last of them holds the gyro's range.
-_MPU = (
-    0x68,
-    0x75,
-    b"\x68\x70\x71\x72\x73\x98",  # 6050, 6500, relatives and clones
-    b"\x6b\x80\x6b\x01\x1a\x03\x1d\x03\x19\x09\x1c\x10\x1b\x18",  # wake; 42 Hz filters; 100 Hz; both ranges
+# fmt: off
+_FAMILIES = (
+    # MPU-6050, 6500, relatives and clones: wake; 42 Hz filters; 100 Hz; both ranges.
+    (0x68, 0x75, b"\x68\x70\x71\x72\x73\x98", b"\x6b\x80\x6b\x01\x1a\x03\x1d\x03\x19\x09\x1c\x10\x1b\x18"),
+    # LSM6DS: block update and auto-increment; 104 Hz and each range.
+    (0x6A, 0x0F, b"\x6a\x6c", b"\x12\x01\x12\x44\x10\x4c\x11\x4c"),
+    # QMI8658, from memory: auto-increment; 112 Hz and +-8 g; both on; 112 Hz and +-2048 deg/s.
+    (0x6A, 0x00, b"\x05", b"\x60\xb0\x02\x40\x03\x26\x08\x03\x04\x76"),
 )
-_LSM = (0x6A, 0x0F, b"\x6a\x6c", b"\x12\x01\x12\x44\x10\x4c\x11\x4c")  # block update and increment; 104 Hz
-_QMI = (0x6A, 0x00, b"\x05", b"\x60\xb0\x02\x40\x03\x26\x08\x03\x04\x76")  # increment; 112 Hz; both on
+# fmt: on
+_LAST_MPU_ADDRESS = const(0x69)
 _QMI_IDENTITY = const(5)
 _MPU_DPS16_Q12 = const(3996)  # 16.4 LSB per deg/s
 _LSM_DPS16_Q12 = const(4588)  # 70 mdps per LSB
@@ -62,7 +65,7 @@ class Imu:
         self.sample = [0] * 6
         self.identity = 0  # WHO_AM_I; 0 until a sensor has answered
         self.ok = False
-        self._set_up = _MPU[3]
+        self._range = 0  # the gyro's: its register, times 256, and its value
         self.read = self._readings().__next__
         self.read()
 
@@ -73,11 +76,11 @@ class Imu:
         previous = 0
         while True:
             bus, address = place or self._places[0]
-            mpu, qmi = address < _LSM[0], self.identity == _QMI_IDENTITY
+            mpu, qmi = address <= _LAST_MPU_ADDRESS, self.identity == _QMI_IDENTITY
             register = 0x3B if mpu else 0x35 if qmi else 0x22
             scale = _MPU_DPS16_Q12 if mpu else _QMI_DPS16_Q12 if qmi else _LSM_DPS16_Q12
             buffer = bytearray(14 if mpu else 12)
-            range_register, gyro_range = self._set_up[-2:]
+            range_register, gyro_range = divmod(self._range, 256)
             stale_ticks = trusted_ticks = 0
             # A failed read is tried again on every tick, so that the first good one is used.
             while place and stale_ticks < _SEARCH_TICKS:
@@ -128,7 +131,7 @@ class Imu:
     def _start(self, reset: bool) -> "tuple[SoftI2C, int] | None":
         """Find the sensor and set it up. Without `reset` it never sleeps."""
         for bus, address in self._places:
-            for first_address, register, identities, set_up in (_MPU, _LSM, _QMI):
+            for first_address, register, identities, set_up in _FAMILIES:
                 if address & ~1 != first_address:
                     continue
                 try:
@@ -144,7 +147,7 @@ class Imu:
                 except OSError:
                     break
                 self.identity = identity[0]
-                self._set_up = set_up
+                self._range = set_up[-2] << 8 | set_up[-1]
                 self._places = [(bus, address)]
                 return bus, address
         return None

@@ -1,5 +1,7 @@
 """The circuit board's output stage: both phases measured in the lead, a latch, relays and a rail monitor."""
 
+from time import ticks_diff, ticks_us
+
 from machine import ADC, PWM, Pin
 
 from fes.compat import const
@@ -38,6 +40,7 @@ class MonitoredBridge(Bridge):
         self.zeros_uv = [0, 0, 0]
 
     def test(self) -> str:
+        """Names the first check that the stage fails, or gives nothing."""
         test = StageTest(self)
         try:
             return test.first_failure()
@@ -73,6 +76,10 @@ class MonitoredBridge(Bridge):
         """For the test alone: any number of phases, 100 us apart."""
         self._clear_peaks()
         self._first.write_pulses([100, width_us] * phases + [10], [False, True] * phases + [False])
+
+    def idle_ms(self) -> int:
+        """Since the enable was last kept alive. It wraps after some minutes."""
+        return ticks_diff(ticks_us(), self._alive_us) // 1000
 
     def holds_uv(self) -> "list[int]":
         return [self._forward.read_uv(), self._reverse.read_uv(), self._voltage.read_uv()]

@@ -3,7 +3,7 @@
 What it finds can end it early, but changes no step: `make faults` relies on that.
 """
 
-from time import sleep_ms, ticks_diff, ticks_us
+from time import sleep_ms
 
 from fes.compat import const
 
@@ -30,7 +30,7 @@ class StageTest:
         """The name of the first check that failed, or nothing."""
         bridge = self._stage
         bridge.dummy.value(1)
-        idle_ms = ticks_diff(ticks_us(), bridge.alive_us) // 1000
+        idle_ms = bridge.idle_ms()
         sleep_ms(_LAPSED_MS - idle_ms if 0 <= idle_ms < _LAPSED_MS else 0)
         bridge.energise(0)
         self._expect("enable", self._is_blocked())

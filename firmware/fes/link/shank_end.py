@@ -30,7 +30,7 @@ class RadioFoot:
     """Through a short gap the ankle is taken to hold its angle, and `flags` has CARRIED.
 
     When the missed pitches then come, `late` is true for that tick, and `late_cdeg` is the highest.
-    While it is `dozing` the radio is off.
+    While it has no slack work it is dozing, with the radio off.
     """
 
     def __init__(self, radio: "Radio", nonce: int) -> None:
@@ -48,8 +48,8 @@ class RadioFoot:
         self._axes: tuple = ()
         self.pitch_cdeg = self.late_cdeg = self.flags = self.battery_mv = self.loss_pct = 0
         self.age_ticks = 1  # a frame waits for the shank's next tick
-        self.has_slack_work = True
-        self.present = self.late = self.differs = self.dozing = self._patchy = self._expected = False
+        self.has_slack_work = self.wireless = True
+        self.present = self.late = self.differs = self._patchy = self._expected = False
         self._until_ticks = 0  # when a doze ends, or the wait for an answer after it
 
     def poll(self, ticks: int, rate_dps16: int) -> None:
@@ -183,10 +183,9 @@ class RadioFoot:
         """Doze, check in, or restart a radio that may have gone deaf or mute. Each stalls: ask in a rest."""
         if self._ticks < self._until_ticks:
             return False
-        if self.dozing:
+        if not self.has_slack_work:
             self.wake()
         elif may_doze:
-            self.dozing = True
             self._expected = self.present
             self.has_slack_work = False
             self._until_ticks = self._ticks + _CHECK_IN_TICKS
@@ -205,7 +204,6 @@ class RadioFoot:
         return self._ticks > self._until_ticks + _CHECK_IN_TICKS
 
     def wake(self) -> None:
-        self.dozing = False
         self.has_slack_work = True
         self._until_ticks = self._ticks + _WAKING_TICKS
         self._mute_ticks = 0
@@ -213,7 +211,7 @@ class RadioFoot:
 
     def condition(self) -> str:
         if not self.present:
-            if self._expected and (self.dozing or self._ticks < self._until_ticks):
+            if self._expected and (not self.has_slack_work or self._ticks < self._until_ticks):
                 return "resting"
             return "crowded" if self._radio.crowded else "other_version" if self.differs else "lost"
         if not self._sent_flags & VALID:

@@ -32,7 +32,7 @@ class Usage:
 
     def begin(self, activity: str, ticks: int) -> None:
         self._activity = activity
-        self._start_ticks = ticks
+        self.begun_ticks = ticks
         self._minute = self.clock.minute()
         self.steps = self._pulses = self._charge_uc = self._charge_nc = 0
         self._measured = self._on_target = self._miss_ddeg = 0
@@ -51,7 +51,7 @@ class Usage:
             self._miss_ddeg += (miss_cdeg + 5) // 10
 
     def _row(self, ticks: int, fault: str) -> list:
-        row = [self.session + 1, self._activity, (ticks - self._start_ticks) // 100, self.steps, self._pulses]
+        row = [self.session + 1, self._activity, (ticks - self.begun_ticks) // 100, self.steps, self._pulses]
         return row + [self._charge_uc, fault, self._minute, self._measured, self._on_target, self._miss_ddeg]
 
     def end(self, ticks: int, fault: str) -> None:

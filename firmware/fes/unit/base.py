@@ -29,7 +29,6 @@ class Unit:
         self.want_raw = 0  # as a beacon asks for it
         self.ticks = self.idle_ticks = self.pairing_ticks = self.walks = self._chore_ticks = self._chore = 0
         self.event = self.pitch_cdeg = self.pulse_us = 0
-        self.begun_ticks = 0  # when it was last armed on request
         self.worst_tick_us = self.overruns = 0  # kept by the loop
         self.free_heap_bytes: "Callable[[], int]" = int  # which also gives it this
         self.panel = panel

@@ -54,7 +54,7 @@ FAULTS: "tuple[tuple, ...]" = (
      "the two units' link versions differ; flash both"),
     ("not_stored", WARN, 0, 0, lambda unit: unit.keeper.failed,
      "the flash is full or worn, so nothing is kept"),
-    ("rail_high", FINISH_STEP, signals.FAULT, 30, lambda unit: unit.gate.is_overcharged(),
+    ("rail_too_high", FINISH_STEP, signals.FAULT, 30, lambda unit: unit.gate.is_overcharged(),
      "the stage's supply is too high; do not use this unit"),
 )
 # fmt: on

@@ -24,7 +24,7 @@ class FootSensor:
         self.sample = imu.sample
         self.pitch_cdeg = self.flags = 0
         # What only a radio link has.
-        self.late = self.differs = self.dozing = False
+        self.late = self.differs = self.wireless = False
         self.battery_mv = self.loss_pct = self.late_cdeg = self.age_ticks = 0
         self.present = imu.ok
 
@@ -54,9 +54,6 @@ class FootSensor:
             except Refused:
                 pass  # the shank sees that no pitch comes, and says so
             self.calibrate(False)
-
-    def revive(self, may_doze: bool) -> bool:
-        return False  # the driver retries by itself
 
     def axes(self) -> "list[int]":
         """The foot's right and forward, in the sensor's own; nothing if it is not calibrated."""

@@ -30,7 +30,7 @@ def status(unit: "Any") -> "Iterator[tuple[str, object]]":
         "%.1f" % ((unit.controller.landing_ankle_cdeg + 5) // 10 / 10 if unit.controller else 0),
     )
     yield "target", "out_of_reach" if unit.controller and unit.controller.unreachable else "ok"
-    yield "widest_us", unit.headroom.widest_us
+    yield "width_limit_us", unit.headroom.widest_us
     notes = [faults.remedy(name) for name in [unit.fault] + warnings if name]
     notes += [unit.message] + list(unit.memory.damage.values())
     yield "message", "; ".join([note for note in notes if note])

@@ -13,7 +13,7 @@ from fes.panel.gestures import Gestures
 from fes.store.keeper import ADJUSTMENT, LEARNING, LOG, Keeper
 from fes.store.prescription import Prescription
 from fes.store.usage import Usage
-from fes.unit import faults, placement, report, seated, seated_plans
+from fes.unit import dozing, faults, placement, report, seated, seated_plans
 from fes.unit.base import Unit
 from fes.unit.calibrating import Calibrating
 from fes.unit.headroom import Headroom
@@ -32,8 +32,6 @@ if TYPE_CHECKING:
     from fes.unit.foot_sensor import FootSensor
 
 _STANDING_TICKS = const(150)  # with no step for this long, none is about to begin
-_DOZING_TICKS = const(3000)  # with no step for this long, the radio is switched off
-_STEPPED_TICKS = const(10)  # this soon after a burst, the next is still far off
 _PAIRING_TICKS = const(6000)
 
 
@@ -150,11 +148,10 @@ class Shank(Unit):
             self.fail(gate.fault)
 
     def slack(self) -> bool:
-        foot = self.foot
+        foot: "Any" = self.foot
         if foot and foot.has_slack_work:
             foot.slack(self.ticks, self.want_raw)
-        elif foot and foot.dozing and self._needs_foot(foot):
-            foot.wake()  # type: ignore[union-attr]
+        elif foot and foot.wireless and dozing.wake_radio(self):
             return True
         # A stall would leave a gap in a recording.
         if self.walking and self.controller.rest_ticks > _STANDING_TICKS // 2 and not self.want_raw:
@@ -164,15 +161,7 @@ class Shank(Unit):
         if self._activity:
             self._follow_calibration(self._activity)
             return False
-        return self.keeper.pay_all() or (foot is not None and not self.want_raw and foot.revive(False))
-
-    def _needs_foot(self, foot: "Any") -> bool:
-        """Starting the radio stalls the unit, so a first step is served without it."""
-        if not self.walking or 0 < self.controller.rest_ticks < _STEPPED_TICKS:
-            return True
-        if self.traced or self.want_raw:
-            return not self.is_swinging()
-        return self.controller.rest_ticks > 0 and foot.is_overdue()
+        return self.keeper.pay_all() or (foot and foot.wireless and dozing.tend_radio(self))
 
     def _use_rest(self, controller: Controller) -> bool:
         """At most one stall, which is over before a step that begins with it needs its first pulse."""
@@ -184,15 +173,10 @@ class Shank(Unit):
             self.keeper.pay(due)
             self._arm(self.prescription.prescribed(), self.settings, safety.WALK, True)
             self._rest.written_ticks = self.ticks
-        elif not (due & LOG and self.foot and self.foot.revive(self._may_doze())):
+        elif not (due & LOG and self.foot and self.foot.wireless and dozing.tend_radio(self)):
             return False
         self._rest.used()
         return True
-
-    def _may_doze(self) -> bool:
-        return (
-            not self.traced and min(self.controller.rest_ticks, self.ticks - self.begun_ticks) > _DOZING_TICKS
-        )
 
     # Requests, from the button and the console. Each succeeds, or raises Refused having changed nothing.
 
@@ -333,7 +317,7 @@ class Shank(Unit):
         self._enter(state, activity)
         self.usage.begin(state, self.ticks)
         self._rest.used()
-        self._rest.written_ticks = self.begun_ticks = self.ticks
+        self._rest.written_ticks = self.ticks
         self.signals.sound = signals.STARTED
         self.fault = self.message = ""
         self.idle_ticks = self.pairing_ticks = 0  # pairing would stall the walk

@@ -22,7 +22,7 @@ def unused_by(identity: dict[str, Any], wiring: str = "enable") -> tuple[str, ..
     """The firmware's classes that a unit with this identity and wiring never makes. A flash sets both."""
     if identity["role"] == "foot":
         return ()  # it has heap to spare
-    radio = () if identity["peer"] else ("Radio", "RadioFoot")
+    radio = () if identity["peer"] else ("Radio", "RadioFoot", "tend_radio", "wake_radio")
     stage = () if wiring == "pcb" else ("MonitoredBridge", "StageTest")
     return ("Foot", "ShankLink", "_build_foot", *radio, *stage)
 

@@ -30,5 +30,5 @@ WORDS = {
     "out_of_reach": ("the foot is not lifting enough", "Rest, or check the pads."),
     "link_version": ("the two units do not match", "Ask for both to be updated."),
     "not_stored": ("the unit cannot save", "Ask for it to be checked."),
-    "rail_high": ("the unit has a fault", _SERVICE),
+    "rail_too_high": ("the unit has a fault", _SERVICE),
 }

@@ -118,7 +118,7 @@ def run_schedule(seed: int, tell: Callable[[str], object] = lambda line: None) -
     }
     options: dict[str, Any] = {
         "imu": dice.choice(list(imu.MODELS)),
-        "wiring": dice.choice(("enable", "direct")),
+        "wiring": dice.choice(("enable", "direct", "pcb")),
         "rmt": dice.choice(("old", "new")),
         "first_tick": dice.randrange(MID_WALK_TICK, 3 * MID_WALK_TICK),
         "wrap_after_s": dice.uniform(0, DURATION_S),

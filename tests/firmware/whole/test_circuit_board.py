@@ -105,7 +105,7 @@ def test_a_rail_that_runs_away_ends_the_walk_between_steps():
         trial.shank.stage.rail_v = 105
         (stride,) = take_strides(trial, 1)
         trial.run(1)
-        assert not stride.scuffed and status(trial.shank)["fault"] == "rail_high"
+        assert not stride.scuffed and status(trial.shank)["fault"] == "rail_too_high"
 
 
 def test_at_50_ma_on_skin_it_narrows_the_pulse_walks_on_and_says_how_wide_it_can_go():
@@ -116,7 +116,7 @@ def test_at_50_ma_on_skin_it_narrows_the_pulse_walks_on_and_says_how_wide_it_can
         take_strides(trial, 4)
         now = values(trial, "status")
         assert (now["state"], now["warnings"]) == ("walking", "low_headroom")
-        assert 120 <= int(now["widest_us"]) <= 140
+        assert 120 <= int(now["width_limit_us"]) <= 140
         assert min(current_ma for _, _, current_ma in trial.pulses[-10:]) > 49
 
 

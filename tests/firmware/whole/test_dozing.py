@@ -45,7 +45,8 @@ def test_the_first_step_gets_its_pulses_and_the_second_its_feedback(wiring, rest
     def first_steps(dozes):
         with resting(stand(rest_s), walk(), wiring=wiring) as trial:
             if not dozes:
-                trial.shank.unit._may_doze = lambda: False
+                (dozing,) = [each for each in trial.shank.firmware() if each.__name__ == "fes.unit.dozing"]
+                dozing._DOZING_TICKS = 10**6
             take_strides(trial, 7)
             trial.run(rest_s - 3)
             before = len(trial.pulses)
