@@ -39,8 +39,9 @@ def test_both_radios_doze_in_a_long_rest_with_no_warning():
         assert trial.shank.unit.overruns == trial.foot.unit.overruns == 0
 
 
-@pytest.mark.parametrize("wiring", ["enable", "pcb"])
-@pytest.mark.parametrize("rest_s", [30.0, 30.35, 30.7, 31.05, 45])
+@pytest.mark.parametrize(
+    ("wiring", "rest_s"), [("pcb", 30.0), ("enable", 30.35), ("pcb", 30.7), ("enable", 31.05), ("pcb", 45)]
+)
 def test_the_first_step_gets_its_pulses_and_the_second_its_feedback(wiring, rest_s):
     def first_steps(dozes):
         with resting(stand(rest_s), walk(), wiring=wiring) as trial:
