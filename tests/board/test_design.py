@@ -64,6 +64,13 @@ def test_every_part_of_the_stage_is_in_the_netlist_and_is_swept_open_and_shorted
     )
 
 
+def test_no_node_has_the_name_of_a_model():
+    text = netlist.write(netlist.stage_symbols(CIRCUIT), netlist.Corner())
+    models = set(re.findall(r"^\.model (\w+)", text, re.M))
+    nodes = {name for line in re.findall(r"^[A-Z]\w+ (.*) ", text, re.M) for name in re.findall(r"\w+", line)}
+    assert "lamp" in models and "junction" in nodes and not models & nodes
+
+
 @needs_ngspice
 def test_the_firmware_reads_the_netlist_at_the_right_scales(zeros_uv):
     waveform = firmware.waveform(Setting(30, 200, 1))
