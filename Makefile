@@ -8,7 +8,7 @@ WASM := @micropython/micropython-webassembly-pyscript@1.29.0-6
 export PORT ROLE IMAGE DATA
 option = $(if $($(2)),--$(1) "$$$(2)")
 
-.PHONY: setup setup-dev demo test lint flash evaluate cohort soak day mutate bench board faults battery
+.PHONY: setup setup-dev demo test test-slow lint flash evaluate cohort soak day mutate bench board faults battery
 
 setup: .venv/.ready
 setup-dev: .venv/.dev-ready
@@ -38,7 +38,10 @@ lint: setup-dev
 test: lint
 	$(BIN)/coverage run --branch --include=firmware/fes/safety.py -m pytest -qq tests/firmware/test_safety.py
 	$(BIN)/coverage report --fail-under=100
-	$(BIN)/pytest -q -n auto --dist worksteal
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
+
+test-slow: setup-dev
+	$(BIN)/pytest -q -n auto --dist worksteal -m slow
 
 flash: setup
 	@$(BIN)/toeup flash $(call option,port,PORT) $(call option,role,ROLE) $(call option,image,IMAGE) $(ARGS)

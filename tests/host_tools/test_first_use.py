@@ -4,6 +4,7 @@ import csv
 import re
 
 import matplotlib
+import pytest
 
 from support.flashing import contents, isolate
 
@@ -12,6 +13,7 @@ SHANK, FOOT = "virtual:units/shank", "virtual:units/foot"
 FITTING = ["30", "k", "", *[""] * 4, "c", *[""] * 6, "t", "20"]
 
 
+@pytest.mark.slow
 def test_flash_fit_walk_change_and_flash_again(toeup, tmp_path, monkeypatch):
     monkeypatch.setenv("MPLCONFIGDIR", matplotlib.get_cachedir())  # its list of fonts is not toeup's to keep
     isolate(monkeypatch, tmp_path / "home")

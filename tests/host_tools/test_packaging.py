@@ -64,6 +64,7 @@ def write_recording(path):
 
 
 @pytest.mark.parametrize("package", [as_wheel, as_repository])
+@pytest.mark.slow
 def test_an_installed_toeup_works_without_the_checkout(package, tmp_path, monkeypatch):
     # Matplotlib would take seconds to list the fonts for a new home.
     monkeypatch.setenv("MPLCONFIGDIR", matplotlib.get_cachedir())

@@ -153,6 +153,7 @@ def test_a_recording_may_open_with_empty_readings(tmp_path, walk_table):
     assert sum(row.pulse_us > 0 for row in rows) > 100
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_length_of_the_recording(tmp_path, walk_table):
     table = np.tile(walk_table, (8, 1))
     table[:, 0] = np.arange(len(table)) / 100

@@ -36,9 +36,12 @@ def is_const(node: ast.AST) -> bool:
 
 def take_mark(tree: ast.Module) -> bool:
     """Whether the module is paged. Its mark is removed."""
-    before = len(tree.body)
-    tree.body = [node for node in tree.body if ast.unparse(node)[:12] != "PAGED = True"]
-    return len(tree.body) < before
+    for node in tree.body:
+        match node:
+            case ast.Assign(targets=[ast.Name(id="PAGED")], value=ast.Constant(value=True)):
+                tree.body.remove(node)
+                return True
+    return False
 
 
 def lift_methods(tree: ast.Module, number: int) -> Page:

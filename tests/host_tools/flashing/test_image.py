@@ -58,6 +58,7 @@ def calls(esptool):
     return [json.loads(line) for line in (esptool / "calls").read_text().splitlines()]
 
 
+@pytest.mark.slow
 def test_the_records_outlive_a_failed_write_and_a_failed_restoring(shank, port, esptool, home, monkeypatch):
     image, before = make_image(home.parent), contents(shank)
     (esptool / "plan").write_text("fail after erasing")

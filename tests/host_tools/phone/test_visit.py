@@ -76,6 +76,7 @@ def last_step_deg(page, button, name):
 
 
 @needs_chromium
+@pytest.mark.slow
 def test_place_fit_walk_save_and_hand_over(browser, toeup, tmp_path, monkeypatch):
     isolate(monkeypatch, tmp_path / "home")
     assert toeup("flash", "--port", SHANK, "--pair", "wired", cwd=tmp_path).returncode == 0

@@ -24,6 +24,7 @@ def test_one_lucky_stride_is_no_recovery(errors, count):
     assert table.strides_to_recover(errors) == count
 
 
+@pytest.mark.slow
 def test_a_small_cohort_gives_the_table_and_the_figures(tmp_path, monkeypatch):
     monkeypatch.setattr(pitch_walks, "STRIDES", 27)
     strong, weak = (walks.perform(job(PATIENTS[name], "track"))["result"] for name in ("strong", "weak"))

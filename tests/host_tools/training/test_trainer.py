@@ -79,6 +79,7 @@ def test_data_that_cannot_be_learned_is_refused(trials, message):
         Trainer(trials)
 
 
+@pytest.mark.slow
 def test_left_out_subjects_meet_the_model_cards_scores(recordings):
     trials = read_trials(recordings / "emg/healthy_markers.csv", True)
     r = [one.r for one in Trainer(trials).leave_each_out()]

@@ -29,6 +29,7 @@ def repl(shank):
         transport.close()
 
 
+@pytest.mark.slow
 def test_mpremotes_own_command_works_on_a_running_unit(shank, tmp_path):
     (tmp_path / "sent").write_bytes(bytes(range(256)))
     steps = "resume eval 'fes.boot'in(__import__('sys').modules) + cp sent :/got + soft-reset"
