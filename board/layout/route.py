@@ -145,11 +145,11 @@ def route(shapes: dict[str, Shape], seed: int) -> dict[str, Any]:
                 _connect(job, numbers[job.net], owners[index], (crowding[index], history), rate)
                 rerouted.append(job.net)
             maze.stamp(crowding, job.cells(), reaches[job.kind], 1)
+        if not rerouted:
+            return _copper(jobs)
         print(
             f"Routing, round {turn + 1}: {len(rerouted)} moved, such as {' '.join(rerouted[:4])}", flush=True
         )
-        if not rerouted:
-            return _copper(jobs)
     raise ToeupError("some nets still cross; try another --seed, or a larger board")
 
 
