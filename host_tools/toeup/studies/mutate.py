@@ -42,6 +42,7 @@ _SWAPS: dict[type, tuple[type, ...]] = {
     ast.Sub: (ast.Add,),
     ast.Mult: (ast.FloorDiv,),
     ast.FloorDiv: (ast.Mult,),
+    ast.Mod: (ast.FloorDiv,),
     ast.And: (ast.Or,),
     ast.Or: (ast.And,),
 }
